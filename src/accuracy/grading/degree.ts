@@ -1,6 +1,9 @@
-// The p in hp-refinement: the choice of one polynomial degree for all cells of a certified solve. The rules are our own
-// heuristics. A high degree is the cheapest way to many digits where u is smooth, and is wasted on cells that hold a
-// jump.
+// The p in hp-refinement: the choice of one polynomial degree for all cells of a certified solve, which is one that
+// comes with an error bound. The rules are our own heuristics. A high degree is the cheapest way to many digits where u
+// is smooth, and is wasted on cells in which the data jumps.
+//
+// `digits` is the number of correct digits wanted in the energy, and `budget` is the most dofs that a solve may have. A
+// cell is marked if its error is too large.
 
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, vertexCount, type Mesh } from '../../core/mesh/mesh.js';
@@ -10,7 +13,7 @@ export const MIN_DEGREE = 2;
 export const MODERATE_DEGREE = 4;
 /** Higher degrees cost more than they gain, even for the last digits. */
 const MAX_DEGREE = 10;
-/** A solve with at most this many dofs is cheap. The first solve is kept so, if a lower degree can do that. */
+/** A solve with at most this many dofs is cheap. The first solve lowers its degree to stay cheap. */
 export const MAX_CHEAP_DOFS = 25_000;
 
 /** The best degree for d digits is about `BASE_DEGREE` + `DEGREES_PER_DIGIT`·d. */
@@ -48,7 +51,10 @@ export interface MarkedCounts {
   readonly rough: number;
 }
 
-/** The degree that follows a solve of `lastDegree` on a mesh. It rises only as far as the budget of dofs allows. */
+/**
+ * The degree that follows a solve of `lastDegree` on a mesh. It falls only for many rough cells, and rises only as far
+ * as the budget of dofs allows.
+ */
 export function nextDegree(
   mesh: Mesh,
   lastDegree: number,

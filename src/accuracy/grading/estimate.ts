@@ -21,13 +21,14 @@ export interface Estimate {
   readonly indicators: Float64Array;
 }
 
-/** Estimates the error of `solution` from `richer`, which is u⁺. */
+/** Estimates the error of `solution` from `richer`, which is u⁺. The energy density of e is K∇e·∇e + c·e². */
 export function estimateError(solution: Solution, richer: Solution, { mesh, materials }: Setting): Estimate {
   const densityKernels = materials.list.map((material) =>
     compilePointFormulas([formulaOfIntegrand(energyDensity(material))]),
   );
   const indicators = new Float64Array(cellCount(mesh));
   let h1Squared = 0;
+  // A block is a run of cells, from `first` to before `end`, that share one element.
   solution.blocks.forEach(({ first, end, element }) => {
     const richerElement = blockAt(richer.blocks, first).element;
     const { points, weights } = cellRule(element.pieces, Math.max(element.degree, richerElement.degree));

@@ -1,5 +1,7 @@
 // Recognises the triangles that double precision does not allow to be bisected again. Grading toward a singularity
 // stops at these, since the shapes of smaller cells would be lost in the round-off of their coordinates.
+//
+// One round-off is the machine epsilon times the size of a coordinate.
 
 import { squaredDistance } from '../../backends/kernels/portable/corners.js';
 import { largestMagnitude } from '../../base/arrays.js';
@@ -31,7 +33,10 @@ export function isSliver(cell: number, mesh: Mesh): boolean {
   return twiceArea < MIN_ASPECT_RATIO * longestSide ** 2;
 }
 
-/** Gives a test of whether a cell is too small or too thin to bisect, for meshes refined from a coarse problem's. */
+/**
+ * Gives a test of whether a cell is too small or too thin to bisect, for meshes that are refined from `coarse.mesh`,
+ * the coarsest that fits the problem.
+ */
 export function finestCellTest(coarse: CoarseProblem): CellTest {
   const minSide = MIN_RELATIVE_SIDE * extentOf(coarse.mesh);
   // A periodic side is refined along with its partner, so the side that is farthest from the origin sets the limit.
@@ -44,6 +49,7 @@ export function finestCellTest(coarse: CoarseProblem): CellTest {
     const roundOff = Number.EPSILON * Math.max(partnerCoordinate, largestMagnitude(vertexPoint(mesh, apex)));
     const minRoundOffs = approximatesCurve(mesh, cell) ? MIN_CURVED_SIDE_ROUND_OFFS : MIN_SIDE_ROUND_OFFS;
     const isTooShort = side < Math.max(minSide, minRoundOffs * roundOff);
+    // `precisionIn` is one round-off as a share of the cell's extent.
     const isTooThin = precisionIn(mesh, cell) * MIN_THICKNESS_ROUND_OFFS > 1;
     return isTooShort || isTooThin || isSliver(cell, mesh);
   };

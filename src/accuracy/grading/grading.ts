@@ -5,6 +5,10 @@
 // mesh is graded at once. Each later step goes from the error indicators of the last solve straight to a mesh that
 // should meet the goal, since the cost lies in the number of solves. Cells are triangles, refined by newest-vertex
 // bisection.
+//
+// A certified solve is one that comes with an error bound. The bound on a figure (a reported quantity) needs an adjoint
+// solution too, and is the product of the two errors in energy. The coarse problem is the problem on the coarsest mesh
+// that fits its data. To halve a cell is to halve its diameter, which takes two bisections.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
@@ -32,10 +36,15 @@ export type Obstacle = 'budget' | 'precision';
 
 /** A vertex with a higher exponent than this is treated as smooth. */
 const MAX_GRADED_EXPONENT = 4;
-/** The first mesh is halved this often at each point with an unbounded gradient, for up to so many points. */
+/**
+ * The first mesh is halved `FIRST_HALVINGS` times at points with an unbounded gradient, but only at the strongest few.
+ */
 const FIRST_HALVINGS = 8;
 const MAX_FIRST_GRADED_POINTS = 16;
-/** The tolerance for data oscillation is shared between about this many cells. */
+/**
+ * The tolerance for data oscillation, the part of the data that quadrature may miss, is shared between about this many
+ * cells.
+ */
 const CELLS_SHARING_OSCILLATION = 200;
 /** Resolving the data may take this share of the budget of dofs. */
 const DATA_SHARE_OF_BUDGET = 1 / 4;
@@ -63,7 +72,10 @@ export class Grading {
   private readonly coarse: CoarseProblem;
   /** The coarse mesh in triangles, with a vertex at each singular point and no other refinement. */
   private readonly ungradedMesh: Mesh;
-  /** The vertices at which u or an adjoint solution may be singular. Bisection keeps the numbers of vertices. */
+  /**
+   * For each vertex at which u or an adjoint solution may be singular, the s for which halving its cells divides their
+   * error in energy by 2^s. Bisection keeps the numbers of vertices.
+   */
   private readonly regularityOfVertex: ReadonlyMap<number, number>;
   /** The mesh from which each solve was made, so that refinement can go on from any of them. */
   private readonly meshOfSolve = new WeakMap<CertifiedSolution, Mesh>();
@@ -78,6 +90,7 @@ export class Grading {
     const { singularities } = analysis;
     this.coarse = analysis.coarse;
     this.isFinest = finestCellTest(this.coarse);
+    // Exponents up to 1 may make ∇u unbounded. Places that leave only the order of convergence unknown are left out.
     const strongSingularities = singularities.ofProblem(1).filter(({ unknown }) => unknown !== 'order');
     const singularPoints = [
       ...singularities.lowestCornerExponents(MAX_GRADED_EXPONENT),
@@ -122,7 +135,8 @@ export class Grading {
         const staysCheap = 4 * this.dofs <= Math.min(MAX_CHEAP_DOFS, this.budget);
         if (!(error instanceof UnconstrainedPartError && retries < MAX_RETRIES_FOR_REACTION && staysCheap)) throw error;
         const allCells = times(cellCount(this.mesh), (cell) => cell);
-        this.mesh = this.coarse.matchPeriodicSides(bisect(this.mesh, [], allCells));
+        const quartered = bisect(this.mesh, [], allCells);
+        this.mesh = this.coarse.matchPeriodicSides(quartered);
       }
     }
   }
@@ -166,7 +180,7 @@ export class Grading {
     let fewestFailedDofs = Infinity;
     for (const shareOfDigits of SHARES_OF_MISSING_DIGITS) {
       const nearerGoals = errors.map((error) => {
-        const neededReduction = sumOf(error.shares, Number) / error.goal;
+        const neededReduction = totalOf(error.shares) / error.goal;
         return { ...error, goal: error.goal * neededReduction ** (1 - shareOfDigits) };
       });
       const obstacle = this.refine(last, nearerGoals);
@@ -224,8 +238,8 @@ export class Grading {
   /** The part of an error that lies in cells which can still be bisected; undefined if that is not worth a step. */
   private reduciblePartOf(error: ErrorTarget): ReducibleError | undefined {
     const shares = error.shares.map((share, cell) => (this.isFinest(cell, this.mesh) ? 0 : share));
-    const total = sumOf(shares, Number);
-    const irreducible = sumOf(error.shares, Number) - total;
+    const total = totalOf(shares);
+    const irreducible = totalOf(error.shares) - total;
     // If the finest cells alone exceed the goal, it is no use to make the rest much smaller than their part.
     const goal = irreducible > error.goal ? 2 * irreducible : error.goal;
     return total > goal / 2 ? { ...error, shares, goal, total } : undefined;
@@ -256,6 +270,7 @@ export class Grading {
     let mesh = initial;
     for (let bisections = 0; dofsOn(mesh, MIN_DEGREE) <= this.budget; bisections++) {
       const touching: { vertex: number; cell: number }[] = [];
+      // A corner has the number of the facet that starts at it, 4·cell + side.
       mesh.corners.forEach((vertex, facet) => {
         if (bisections < 2 * (halvingsByVertex.get(vertex) ?? 0)) touching.push({ vertex, cell: cellOfFacet(facet) });
       });
@@ -271,6 +286,7 @@ export class Grading {
     return mesh;
   }
 
+  /** Splits the cells in which the data has features too narrow for quadrature. */
   private resolveData(mesh: Mesh, { isFirstMesh }: { isFirstMesh: boolean }): Mesh {
     const resolved = refineToResolveData(this.coarse, mesh, {
       tolerance: 10 ** -this.digits / CELLS_SHARING_OSCILLATION,
@@ -307,6 +323,10 @@ function regularityByVertex(
   return regularityOfVertex;
 }
 
+function totalOf(indicators: Float64Array): number {
+  return sumOf(indicators, (indicator) => indicator);
+}
+
 function sameHalvings(vertices: readonly number[], halvings: number): Map<number, number> {
   return new Map(vertices.map((vertex) => [vertex, halvings]));
 }
@@ -323,6 +343,7 @@ function* relaxationsUpTo(neededReduction: number): Generator<number> {
   }
 }
 
+/** The result of some work; undefined if it throws a `SolveError`. */
 function unlessSolveFails<T>(work: () => T): T | undefined {
   try {
     return work();

@@ -1,7 +1,7 @@
-// Anisotropic refinement for layers that are parallel to an axis. Where a part of the data depends on x alone, or on y
-// alone, and is steep or singular, the mesh is cut right across into strips that get thinner toward the layer. Long
-// thin cells resolve it with far fewer dofs than bisection would need. Interval arithmetic finds the layers, with no
-// solve.
+// Anisotropic refinement for layers that are parallel to an axis. Where a subformula of the data depends on x alone, or
+// on y alone, and is steep or singular, the mesh is cut right across into strips that get thinner toward the layer.
+// Long thin cells resolve it with far fewer dofs than bisection would need. Interval arithmetic finds the layers, with
+// no solve.
 
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
@@ -19,7 +19,9 @@ const MAX_CUTS_PER_AXIS = 120;
 const MAX_LAYER_WIDTH = 2 ** -7;
 /** A mesh with more cells than this is a fine one from the user, to which each cut would add too many. */
 const MAX_CELLS_TO_CUT = 2000;
-/** The certificate bounds the data on quarters of a cell's width, so it is enough that the data be smooth on those. */
+/**
+ * The error bound encloses the data on quarters of a cell's width, so it is enough that the data be smooth on those.
+ */
 const PARTS_PER_STRIP = 4;
 
 /** An interval of x or of y. */
@@ -33,8 +35,9 @@ export function cutAlongLayers(mesh: Mesh, { material, regions }: Problem): Mesh
   if (cellCount(mesh) > MAX_CELLS_TO_CUT || mesh.curves) return mesh;
   const formulas = [material, ...regions.map((region) => region.material)].flatMap(formulasToResolve);
   const { left, right, bottom, top } = boundsOf(mesh.points);
-  const cutsInX = findCuts(partsInOneVariable(formulas, 'x'), { from: left, to: right });
-  const cutsInY = findCuts(partsInOneVariable(formulas, 'y'), { from: bottom, to: top });
+  const cutsInX = findCuts(subformulasIn(formulas, 'x'), { from: left, to: right });
+  const cutsInY = findCuts(subformulasIn(formulas, 'y'), { from: bottom, to: top });
+  // Only the coordinate along the normal matters in the point of a line.
   const lines = [
     ...cutsInX.map((x): Line => ({ point: [x, x], normal: [1, 0] })),
     ...cutsInY.map((y): Line => ({ point: [y, y], normal: [0, 1] })),
@@ -54,6 +57,7 @@ function findCuts(formulas: readonly Expression[], domain: Strip): number[] {
   // The formulas have only one variable, so a strip is passed as the range of both.
   const rangesOn = ({ from, to }: Strip): readonly ValueRange[] => enclosure.over([from, from, to, to]);
   const sizes = rangesOn(domain).map((range) => (magnitudeOf(range) < Infinity ? magnitudeOf(range) : 0));
+  // `unresolved` bounds the variation that sampling on the strip could miss. It must exceed round-off to count.
   const isSteep = (strip: Strip): boolean =>
     rangesOn(strip).some(
       (range, k) => (range.causes & (STEEP | SINGULAR)) !== 0 && range.unresolved > Number.EPSILON * sizes[k],
@@ -87,20 +91,20 @@ const THIS_VARIABLE = 1;
 const OTHER_VARIABLE = 2;
 
 /** The largest subformulas that depend on one variable and not on the other, such as exp(−x/ε) in y·exp(−x/ε). */
-function partsInOneVariable(formulas: readonly Expression[], variable: Variable): Expression[] {
-  const parts = new Set<Expression>();
+function subformulasIn(formulas: readonly Expression[], variable: Variable): Expression[] {
+  const subformulas = new Set<Expression>();
   const variablesIn = createFold<number>((node, variablesOfOperands) => {
     if (node.kind === 'number') return NO_VARIABLE;
     if (node.kind === 'variable') return node.name === variable ? THIS_VARIABLE : OTHER_VARIABLE;
     const variables = variablesOfOperands.reduce((a, b) => a | b);
     if (variables !== THIS_VARIABLE) {
       node.operands.forEach((operand, k) => {
-        if (variablesOfOperands[k] === THIS_VARIABLE) parts.add(operand);
+        if (variablesOfOperands[k] === THIS_VARIABLE) subformulas.add(operand);
       });
     }
     return variables;
   });
-  // Folding the formulas also collects their parts.
+  // Folding the formulas also collects their subformulas.
   const wholeFormulas = formulas.filter((formula) => variablesIn(formula) === THIS_VARIABLE);
-  return [...wholeFormulas, ...parts];
+  return [...wholeFormulas, ...subformulas];
 }

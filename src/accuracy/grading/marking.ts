@@ -1,9 +1,9 @@
 // The marking step of adaptive refinement: from error indicators to how much each cell must improve.
 //
 // The strategy is equidistribution. It finds the threshold τ for which Σ min(ηᵢ, τ) meets the goal, and asks each cell
-// with an indicator ηᵢ > τ to come down to τ. At a singular vertex of Sobolev regularity s, halving the cells divides
-// their error in energy by only 2^s. So the number of halvings that such a vertex needs is predicted, and all are made
-// in one step.
+// with an indicator ηᵢ > τ to come down to τ. At a singular vertex where u is just short of H^(1+s), so that its
+// regularity is s, halving the cells divides their error in energy by only 2^s. So the number of halvings that such a
+// vertex needs is predicted, and all are made in one step.
 
 import { cellCount, cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
 
@@ -11,7 +11,7 @@ import { cellCount, cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
 export interface ErrorTarget {
   /** The indicators, which add up to the error. Each goes as a product of two errors in energy, as a rule. */
   readonly shares: Float64Array;
-  /** The cells whose indicator goes as a single error in energy, such as the cell of a probe. */
+  /** The cells whose indicator goes as a single error in energy, such as the cell of a point at which u is reported. */
   readonly linear?: ReadonlySet<number>;
   readonly goal: number;
 }
@@ -23,7 +23,10 @@ export interface ReducibleError extends ErrorTarget {
 }
 
 export interface Marks {
-  /** For each cell, the factor by which its squared error in energy should fall. It is 0 at singular vertices. */
+  /**
+   * For each cell, the factor by which its squared error in energy should fall. Up to 1 it asks for nothing. It is 0
+   * for the cells at singular vertices, which `halvings` covers.
+   */
   readonly reductions: Float64Array;
   /** For each singular vertex that needs it, how many times its cells should be halved. It need not be an integer. */
   readonly halvings: Map<number, number>;

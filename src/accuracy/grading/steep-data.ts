@@ -1,6 +1,10 @@
 // Refines a mesh until it resolves the data. A narrow peak in a source can lie between all the quadrature points, where
 // neither the solve nor its error indicators would see it. Interval arithmetic bounds this data oscillation on each
 // cell and each boundary edge, with no solve, and the cells where it matters are split in four.
+//
+// The oscillation is the `unresolved` member of a range: how much of a formula's variation sampling could miss. Its
+// `causes` say whether the formula is steep, is switched (has a jump or a kink), or may be singular. The coarse problem
+// is the problem on the coarsest mesh that fits it.
 
 import { twiceArea } from '../../backends/kernels/portable/corners.js';
 import { sumOf } from '../../base/arrays.js';
@@ -65,6 +69,7 @@ function resolveCondition(
   const allFormulas = conditionFormulas(condition, problem.material, problem);
   // Of a Dirichlet condition only the value counts, and not its gradient.
   const formulas = condition.kind === 'dirichlet' ? allFormulas.slice(0, 1) : allFormulas;
+  // Only a formula that applies an operation can be steep; the others are numbers or single variables.
   if (!formulas.some(({ kind }) => kind === 'apply')) return initial;
 
   const enclosure = new Enclosure(formulas);
@@ -85,11 +90,13 @@ function cellsWithSteepEdges(
   enclosure: Enclosure,
   { tolerance, isFinest }: ResolutionLimits,
 ): number[] {
-  const patches = new CellHulls(mesh);
+  const hulls = new CellHulls(mesh);
   const { firstFacet } = edgesOf(mesh);
+  // Each formula's oscillation is the largest on any piece of the edge, and not a mean over the pieces.
+  const takesMaximum = (): boolean => true;
   const sides = edges.map((edge) => {
     const cell = cellOfFacet(firstFacet[edge]);
-    return { cell, ranges: rangesOver(enclosure, patches.ofParts(cell, sideOfFacet(firstFacet[edge])), () => true) };
+    return { cell, ranges: rangesOver(enclosure, hulls.ofParts(cell, sideOfFacet(firstFacet[edge])), takesMaximum) };
   });
   // For each formula, this is a lower bound on its largest magnitude.
   const sizes = enclosure.ranges.map((_, k) =>
@@ -109,7 +116,7 @@ interface ExaminedCell {
   readonly material: Material;
   /** Twice the cell's area. */
   readonly weight: number;
-  readonly survey: MaterialRanges;
+  readonly coefficients: MaterialRanges;
 }
 
 /** Splits the cells in which K, c or f oscillates too much. Each round examines only the children of the last. */
@@ -128,16 +135,16 @@ function resolveCoefficients(coarse: CoarseProblem, initial: Mesh, limits: Resol
     reactionIntegral = Math.max(reactionIntegral, lowerIntegral(examined, REACTION));
     sourceIntegral = Math.max(sourceIntegral, lowerIntegral(examined, SOURCE));
 
-    const unresolved = examined.filter(({ cell, weight, survey }) => {
+    const unresolved = examined.filter(({ cell, weight, coefficients }) => {
       if (limits.isFinest(cell, mesh)) return false;
-      if (survey.causes & SINGULAR) return limits.isFirstMesh && round < MAX_ROUNDS_IF_UNBOUNDED;
+      if (coefficients.causes & SINGULAR) return limits.isFirstMesh && round < MAX_ROUNDS_IF_UNBOUNDED;
       return (
-        weight * survey.unresolvedDiffusion > limits.tolerance * squaredDomainSize ||
-        weight * survey.ranges[REACTION].unresolved > limits.tolerance * reactionIntegral ||
-        weight * survey.ranges[SOURCE].unresolved > limits.tolerance * sourceIntegral
+        weight * coefficients.unresolvedDiffusion > limits.tolerance * squaredDomainSize ||
+        weight * coefficients.ranges[REACTION].unresolved > limits.tolerance * reactionIntegral ||
+        weight * coefficients.ranges[SOURCE].unresolved > limits.tolerance * sourceIntegral
       );
     });
-    const withoutJump = unresolved.filter(({ survey }) => !(survey.causes & SWITCHED));
+    const withoutJump = unresolved.filter(({ coefficients }) => !(coefficients.causes & SWITCHED));
     const toSplit = unresolved.length - withoutJump.length > MAX_CELLS_WITH_JUMP ? withoutJump : unresolved;
 
     const materialOfSplit = new Map(toSplit.map(({ cell, material }) => [cell, material]));
@@ -150,21 +157,21 @@ function resolveCoefficients(coarse: CoarseProblem, initial: Mesh, limits: Resol
 }
 
 function examineCells(mesh: Mesh, materialOfCell: ReadonlyMap<number, Material>): ExaminedCell[] {
-  const patches = new CellHulls(mesh);
+  const hulls = new CellHulls(mesh);
   return Array.from(materialOfCell, ([cell, material]) => {
     const [a, b, c] = cornerVertices(mesh, cell);
     return {
       cell,
       material,
       weight: twiceArea(mesh.points, a, b, c),
-      survey: materialRangesOn(material, patches, cell),
+      coefficients: materialRangesOn(material, hulls, cell),
     };
   });
 }
 
 /** A lower bound on twice the integral of the magnitude of one coefficient over some cells. */
 function lowerIntegral(cells: readonly ExaminedCell[], coefficient: number): number {
-  return sumOf(cells, ({ weight, survey }) => weight * distanceFrom(survey.ranges[coefficient], 0));
+  return sumOf(cells, ({ weight, coefficients }) => weight * distanceFrom(coefficients.ranges[coefficient], 0));
 }
 
 /** The children in a refined mesh of some cells of the mesh before it, each with the material of its parent. */

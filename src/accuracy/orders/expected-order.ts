@@ -4,12 +4,13 @@
 // Bramble–Hilbert lemma, with Aubin–Nitsche duality). Two things refine that rule here. A harmonic solution needs only
 // the harmonic polynomials, of which some bases reproduce more. And on quadrilaterals that are not parallelograms, a
 // mapped basis may reproduce fewer polynomials than on the reference cell (Arnold, Boffi and Falk, 2002). So the degree
-// is measured on actual cells. `singular-order.ts` then lowers the order for a solution that is not smooth.
+// is measured on actual cells: those of the `Setting`, which is a problem laid on a mesh. `singular-order.ts` then
+// lowers the order for a solution that is not smooth.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import type { Remedy } from '../../base/wording.js';
 import { completeDegree, harmonicDegree, l2OrderOfDegree, type ReferenceMap } from '../../bases/analysis/degrees.js';
-import { elementFor, type Basis } from '../../bases/element.js';
+import { elementFor, type Basis, type Element } from '../../bases/element.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
@@ -44,7 +45,10 @@ export interface Refinement {
 
 /** The degree is measured on at most this many cells. */
 const MAX_SAMPLED_CELLS = 23;
-/** A derived source is round-off below the local share of its term ∂(K∇u)ₓ/∂x plus the global share of its largest. */
+/**
+ * A source f that is derived from the exact solution is round-off at a point if |f| is at most `LOCAL_SOURCE_NOISE`
+ * times its term |∂(K∇u)ₓ/∂x| there, plus `GLOBAL_SOURCE_NOISE` times the largest of its terms at any point.
+ */
 const LOCAL_SOURCE_NOISE = 1e-8;
 const GLOBAL_SOURCE_NOISE = 1e-13;
 /** A long cell is shrunk to this radius, since powers of large coordinates would have large round-off. */
@@ -79,10 +83,15 @@ export function expectedOrder(basis: Basis, setting: Setting, refinement: Refine
       nonHarmonicCause,
       staysDistorted,
       hasQuads: counts.quad > 0,
-      acceptsBubbles: counts.quad > 0 || Boolean(elements[0].fitting?.solving),
+      acceptsBubbles: counts.quad > 0 || solvesEquationInCells(elements[0]),
     },
   );
   return { order: l2OrderOfDegree(actual), note };
+}
+
+/** Whether the functions of an element solve the homogeneous equation inside each cell, as harmonic ones do. */
+function solvesEquationInCells({ fitting }: Element): boolean {
+  return fitting?.solving !== undefined;
 }
 
 /** The lowest degree that a basis reproduces on a sample of the cells. */
@@ -99,7 +108,7 @@ function degreeOnMesh(
     const element = elementFor(basis, kindOf(mesh, cell));
     const material = materials.list[materials.ofCell[cell]];
     // An element whose functions solve the equation on each cell reproduces the same polynomials on every shape.
-    const placement = element.fitting?.solving ? undefined : placementOf(mesh, cell, material, staysDistorted);
+    const placement = solvesEquationInCells(element) ? undefined : placementOf(mesh, cell, material, staysDistorted);
     degree = Math.min(degree, degreeOf(element, placement));
     // An affine map keeps the complete degree, so no further cell can be worse.
     if (degree <= complete && !staysDistorted) break;
@@ -112,7 +121,10 @@ interface Circumstances {
   readonly nonHarmonicCause?: string;
   readonly staysDistorted: boolean;
   readonly hasQuads: boolean;
-  /** Whether the option `bubbles` can complete the polynomials of the basis. */
+  /**
+   * Whether the option `bubbles`, which adds functions that vanish on the cell's sides, can complete the polynomials of
+   * the basis.
+   */
   readonly acceptsBubbles: boolean;
 }
 
@@ -187,6 +199,7 @@ function placementOf(mesh: Mesh, cell: number, { diffusion }: Material, staysDis
   const [kxx, kxy, kyy] = constants.every((entry) => entry !== undefined) ? constants : [1, 0, 1];
   const shear = kxy / kxx;
   const stretch = kxx / Math.sqrt(kxx * kyy - kxy * kxy);
+  // This scale gives the copy the area of the reference cell, as judged by the Jacobian at the centre.
   const scale = 1 / Math.sqrt(determinantAt(atCentre.jacobians, 0) * stretch);
 
   return (referencePoints) => {

@@ -1,5 +1,8 @@
 // The orders that are lost by elements with derivatives among their vertex dofs, such as those of Hermite and Argyris.
 // Neighbouring cells share those dofs, so the discrete solution is smoother at vertices than the true one may be.
+//
+// An element's `skeleton` lists its dofs on vertices and edges. The keys of a setting's `samples` are the materials
+// that some cell has. A switch is a place where a formula changes branch, with a jump or a kink.
 
 import { orderOf } from '../../bases/dofs.js';
 import type { Element } from '../../bases/element.js';
@@ -34,6 +37,7 @@ export function limitOfSharedDerivatives(
       'there its order falls to 1, so use a Lagrange basis.';
     return { order: 1, note };
   }
+  // Curved cells that are not exact arcs are polynomial ones from a mesh file.
   if (sharesGradients && mesh.curves && !hasArcs(mesh)) {
     const note =
       `${basisName} shares gradients at vertices, where the file's curved sides meet at slight angles, so it imposes ` +
@@ -79,6 +83,7 @@ function hasOnlyEdgesAlongAxes(mesh: Mesh): boolean {
 
 /** ∇u may jump across an inner line that has a condition, and wherever K jumps. */
 function gradientMayJump({ samples, mesh, boundary }: Setting): boolean {
+  // An edge on the boundary has no second facet, which is marked by a negative number.
   const isInner = (edge: number): boolean => edgesOf(mesh).secondFacet[edge] >= 0;
   if (boundary.parts.some(({ edges }) => edges.some(isInner))) return true;
   return mayJump([...samples.keys()].map(({ diffusion }) => diffusion.entries));
@@ -87,6 +92,7 @@ function gradientMayJump({ samples, mesh, boundary }: Setting): boolean {
 /** The second derivatives of u may jump wherever f or c jumps, or K has a kink. */
 function secondDerivativesMayJump({ samples }: Setting): boolean {
   const materials = [...samples.keys()];
+  // The first material stands for all, since formulas for K that differ are left to `gradientMayJump`.
   if (switchesIn(materials[0].diffusion.entries).length > 0) return true;
   return mayJump(materials.map(({ reaction, source }) => [reaction.expression, source.expression]));
 }
@@ -94,6 +100,7 @@ function secondDerivativesMayJump({ samples }: Setting): boolean {
 /** Whether some coefficients, given by their formulas in each material, have a step or differ between materials. */
 function mayJump(formulasByMaterial: readonly (readonly Expression[])[]): boolean {
   const [firstFormulas] = formulasByMaterial;
+  // A step in another material makes its formulas differ from the first, which the last test finds.
   if (switchesIn(firstFormulas).some(({ isKink }) => !isKink)) return true;
   const differ = (a: Expression, b: Expression): boolean => a !== b && JSON.stringify(a) !== JSON.stringify(b);
   return formulasByMaterial.some((formulas) => formulas.some((formula, k) => differ(formula, firstFormulas[k])));

@@ -5,6 +5,9 @@
 // that place. Where cells shrink as h^g toward it, the order in L2 is therefore at most
 //
 //     g·(s + s*).
+//
+// In the code s is `regularity`, s* is `dualGain`, and g is `grading`. A singularity is `unknown` where its analysis
+// does not apply, and that member says what is in doubt: the solution, its gradient, or only the order.
 
 import { findCellWithSwitch, findCutCell } from '../../backends/integration/cut-test.js';
 import { briefNumber } from '../../base/text.js';
@@ -31,11 +34,12 @@ export function limitOrderBySingularities(
   singularities: readonly Singularity[],
   refinement: Refinement,
 ): ExpectedOrder {
+  // An order of 0 (no convergence) or null (none promised) cannot be lowered.
   if (!smooth.order) return smooth;
-  const candidates = refinement.adaptive ? singularities : [...singularities, ...switchesInsideCells(setting)];
+  const limitingPlaces = refinement.adaptive ? singularities : [...singularities, ...switchesInsideCells(setting)];
   let order = smooth.order;
   let worst: Singularity | undefined;
-  for (const singularity of candidates) {
+  for (const singularity of limitingPlaces) {
     const allowed = orderAllowedBy(singularity, refinement, setting.mesh);
     if (allowed < order) {
       order = allowed;
@@ -66,9 +70,11 @@ function gradingToward({ point, isLine }: Singularity, { graded }: Refinement, m
 }
 
 function explainOrder(singularity: Singularity, order: number): ExpectedOrder {
-  if (singularity.unknown)
+  if (singularity.unknown) {
     return { order: null, note: `No order is promised, since ${notAnalysedReason(singularity)}.` };
+  }
   const orderText = briefNumber(order, 3);
+  // This is a corner between straight edges of a mesh file that stand for a smooth curve.
   if (singularity.isOfPolygon) {
     return { order, note: `On the way to the polygon's solution every basis is held to order ${orderText}.` };
   }
@@ -96,19 +102,21 @@ function switchesInsideCells({ problem, mesh, materials }: Setting): Singularity
     });
   };
 
+  const isAnyCell = (): boolean => true;
   const diffusionText = ({ diffusion }: Material): string => JSON.stringify(diffusion.entries);
+  // The border of a region crosses cells only if a predicate, its `where`, defines it.
   for (const { where, material } of problem.regions) {
     if (!where) continue;
     const diffusionJumps = materials.list.some((neighbour) => diffusionText(neighbour) !== diffusionText(material));
-    const crossedCell = findCutCell(where.expression, mesh, () => true);
+    const crossedCell = findCutCell(where.expression, mesh, isAnyCell);
     addLineThrough(crossedCell, diffusionJumps ? EXPONENT_AT_DIFFUSION_JUMP : EXPONENT_AT_SOURCE_JUMP);
   }
 
   materials.list.forEach(({ diffusion, reaction, source }, index) => {
     const hasMaterial = (cell: number): boolean => materials.ofCell[cell] === index;
     const addSwitchesOf = (formulas: readonly Expression[], exponentAtJump: number): void => {
-      const cellWithJump = findCellWithSwitch(formulas, false, mesh, hasMaterial);
-      const cellWithKink = findCellWithSwitch(formulas, true, mesh, hasMaterial);
+      const cellWithJump = findCellWithSwitch(formulas, /* seeksKinks */ false, mesh, hasMaterial);
+      const cellWithKink = findCellWithSwitch(formulas, /* seeksKinks */ true, mesh, hasMaterial);
       addLineThrough(cellWithJump, exponentAtJump);
       // A kink is one derivative smoother than a jump.
       addLineThrough(cellWithKink, exponentAtJump + 1);

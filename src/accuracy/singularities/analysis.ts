@@ -1,5 +1,6 @@
 // The entry to the analysis of a problem before any solve: its coarsest fitted mesh, and its singularities. These do
-// not depend on the basis or the refinement level, so they are cached, and all jobs on one problem share them.
+// not depend on the basis or the refinement level, so they are cached, and all solves of one problem share them. A
+// fitted mesh has edges along the straight jumps of the data, and vertices where the conditions change.
 
 import QuickLRU from 'quick-lru';
 import { memoize, memoizePerObject } from '../../base/cache.js';
@@ -27,8 +28,9 @@ export interface ProblemAnalysis {
 }
 
 /**
- * An analysis keeps its reference solutions alive, which are large, so few are cached. More would seldom help, since
- * a sweep goes through all its problems with one basis before it returns to the first with the next basis.
+ * An analysis keeps alive the reference solutions (very accurate solves) that are cached with it, which are large, so
+ * few are cached. More would seldom help, since a sweep goes through all its problems with one basis before it returns
+ * to the first with the next basis.
  */
 const MAX_CACHED_ANALYSES = 4;
 
@@ -41,8 +43,9 @@ const cacheOfFile = memoizePerObject<object, AnalysisCache>(newCache);
 /** The analysis of a problem on a domain. Equal problems share one, even if they are different objects. */
 export function analysisOf(problem: Problem, domain: DomainToAnalyse): ProblemAnalysis {
   const analyse = (): ProblemAnalysis => {
-    const coarseProblem = new CoarseProblem(problem, domain.coarsest(), !domain.file);
-    return { coarse: coarseProblem, singularities: new Singularities(coarseProblem) };
+    const isGenerated = !domain.file;
+    const coarse = new CoarseProblem(problem, domain.coarsest(), isGenerated);
+    return { coarse, singularities: new Singularities(coarse) };
   };
   const cache = domain.file ? cacheOfFile(domain.file) : cacheOfGeneratedMeshes;
   return memoize(analyse, cache)(`${domain.key} ${keyOfProblem(problem)}`);

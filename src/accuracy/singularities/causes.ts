@@ -1,4 +1,8 @@
 // Classifies a vertex patch by its shape and its conditions, chiefly to name the cause of a singularity in a note.
+//
+// A vertex patch is the cells round a vertex, grouped into sectors between the interfaces that meet there. Unless it
+// goes all the way round, it has `endConditions` on its first and last edges. A condition "prescribes the trace" if it
+// is Dirichlet, or floating (u is an unknown constant).
 
 import { MAX_SPURIOUS_ANGLE } from '../../meshing/queries/bends.js';
 import { asWritten, prescribesTrace } from '../../poisson/problem/problem.js';
@@ -35,6 +39,7 @@ export function isSmoothAcrossPeriodicSide(patch: VertexPatch): boolean {
 /** Whether a boundary runs straight on through the vertex, with one condition and one material. */
 export function isPlainSide(patch: VertexPatch): boolean {
   const { sectors, endConditions } = patch;
+  // A condition that uses the normal is stored in pieces, so the entries that the user wrote are compared.
   const hasOneCondition = asWritten(endConditions?.[0]) === asWritten(endConditions?.[1]);
   return sectors.length === 1 && isNearlyStraight(patch) && hasOneCondition;
 }
@@ -50,6 +55,7 @@ export function describePatch(patch: VertexPatch): string {
   const isInterfaceToBlame = sectors.length > 1 && (isNearlyStraight(patch) || !hasOneMaterial(patch));
   if (!endConditions || isInterfaceToBlame) return 'the meeting of materials';
 
+  // An angle of 2π is the tip of a slit.
   if (angle > 2 * Math.PI - MAX_SPURIOUS_ANGLE) return 'the tip';
   if (angle > Math.PI * (1 + SAME_SHAPE_TOLERANCE)) return 'the re-entrant corner';
   if (isPlainSide(patch)) {

@@ -1,5 +1,9 @@
 // A problem on the coarsest mesh that represents it exactly. The analysis of singularities works on this mesh, and
 // every mesh of a certified solve or a reference solution is refined from it.
+//
+// A certified solve is one with an error bound, and a reference solution is an accurate one that stands in for the
+// exact solution. A `Setting` is a problem laid on a mesh, with a material for each cell and a condition for each edge.
+// On a floating boundary u is an unknown constant, and the total flux, or flow, is prescribed.
 
 import { findCutCell } from '../../backends/integration/cut-test.js';
 import { memoize } from '../../base/cache.js';
@@ -41,28 +45,33 @@ export class CoarseProblem {
   readonly problem: Problem;
   /** The point sources that flow straight into a Dirichlet, floating or periodic edge, and do not act on the domain. */
   readonly absorbedSources: readonly AbsorbedSource[];
-  /** The width by which the mesher has opened the slits, as a share of the domain's size. */
+  /** How far the two faces of the slits have been moved apart, as a share of their length; 0 with no slits. */
   readonly slitOpening: number;
   /** For a mesh file, the curves that its straight edges seem to stand for. */
   readonly chords?: Chords;
   /** The names of the boundaries for which a flux is reported. */
   readonly boundaryNames: readonly string[];
   private readonly boundaryParts: readonly BoundaryPart[];
-  /** For each region whose border may cross cells, interval arithmetic on its `where`. Others are whole cells. */
+  /**
+   * For each region whose border may cross cells, interval arithmetic on its predicate `where`. It is undefined for a
+   * region that consists of whole cells.
+   */
   private readonly regionPredicates: readonly (Enclosure | undefined)[];
 
   /** `isGenerated` is false for a mesh file, whose author may have fitted its cells to the regions. */
   constructor(problem: Problem, coarsest: Mesh, isGenerated: boolean) {
     if (!isGenerated) checkPeriodicSidesMatch(problem, coarsest);
+    // A pinch is a vertex at which cells touch with no edge between them. Each side of it gets a vertex of its own.
     const mesh = meshFor(problem, fitMeshToSwitches(problem, isGenerated ? coarsest : separatePinches(coarsest)));
     const boundary = assignConditions(problem.conditions, mesh);
     const edgesByName = namedEdges({ mesh, boundary });
     const edgeGroups = [...boundary.parts.map(({ edges }) => edges), ...edgesByName.values()];
     const facetSets = edgeGroups.map((edges) => ({ name: '', members: endVerticesOf(mesh, edges) }));
 
+    const isAnyCell = (): boolean => true;
     this.regionPredicates = problem.regions.map(({ where }) => {
       if (!where) return undefined;
-      const mayCrossCells = isGenerated || findCutCell(where.expression, mesh, () => true) !== undefined;
+      const mayCrossCells = isGenerated || findCutCell(where.expression, mesh, isAnyCell) !== undefined;
       return mayCrossCells ? new Enclosure([where.expression]) : undefined;
     });
     const regions = problem.regions.map((region, k) => {
@@ -134,15 +143,16 @@ export class CoarseProblem {
     const { regions } = this.problem;
     const list = [this.problem.material, ...regions.map(({ material }) => material)];
     const ofCell = new Uint16Array(cellCount(mesh));
-    const patches = new CellHulls(mesh);
+    const hulls = new CellHulls(mesh);
     regions.forEach(({ where, material }, k) => {
+      // `outerIndex` is the material that the cell has so far, from the default or from an earlier region.
       const indexOfBlendWith = memoize((outerIndex: number): number => {
         list.push(blendMaterials(where?.expression ?? ONE, material, list[outerIndex]));
         return list.length - 1;
       });
       for (const cell of mesh.regions[k].members) {
         // This is the range of the predicate on the cell, where 0 means false.
-        const range = this.regionPredicates[k]?.over(patches.ofCell(cell))[0];
+        const range = this.regionPredicates[k]?.over(hulls.ofCell(cell))[0];
         const isOutside = range !== undefined && magnitudeOf(range) === 0;
         if (isOutside) continue;
         const mayBeCrossed = range !== undefined && range.min <= 0 && range.max >= 0;

@@ -1,9 +1,10 @@
 // The compatibility conditions of the data at a vertex, which decide whether u has a term rⁿ·log r there.
 //
-// Near a vertex, u is a Taylor polynomial in each sector plus singular terms r^λ·g(θ), where λ runs over the exponents
-// of the vertex patch (Kondrat'ev, 1967; Grisvard, Elliptic Problems in Nonsmooth Domains, 1985). Write the polynomials
-// as u₀ + u₁ + u₂ + …, with uₙ homogeneous of degree n in each sector. Putting these into the differential equation and
-// the interface and boundary conditions, and comparing terms of equal degree, gives one linear system for each n:
+// Near a vertex, u is a Taylor polynomial in each sector (the cells between two interfaces or sides that meet there)
+// plus singular terms r^λ·g(θ), where λ runs over the exponents of the vertex patch, which is all those sectors
+// together (Kondrat'ev, 1967; Grisvard, Elliptic Problems in Nonsmooth Domains, 1985). Write the polynomials as u₀ + u₁
+// + u₂ + …, with uₙ homogeneous of degree n in each sector. Putting these into the differential equation and the
+// interface and boundary conditions, and comparing terms of equal degree, gives one linear system for each n:
 //
 //     Aₙ·uₙ = bₙ(data, u₀, …, uₙ₋₁).
 //
@@ -18,7 +19,9 @@
 // Laplacian is 0 for every a. So the system of degree 2 has no solution, and u has a term r²·log r.
 //
 // The textbooks list such conditions for particular corners. We test them numerically instead, by solving the systems
-// in turn, so that one routine covers all materials and conditions. `vertex-equations.ts` states the equations.
+// in turn, so that one routine covers all materials and conditions. `vertex-equations.ts` states the equations. It
+// divides lengths by the size of the domain and scales each equation to the units of u, so that Aₙ has no units and
+// coefficients of different degrees can be compared.
 
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude } from '../../base/arrays.js';
@@ -31,14 +34,18 @@ import type { VertexPatch } from './vertex-patch.js';
 const RANK_TOLERANCE = 1e-6;
 /**
  * A system counts as solved if its residual is below this share of the size of its terms. That is far above round-off,
- * because the data is expanded a little away from the vertex.
+ * because the Taylor series of the data are taken at `scales.sampleDistance` from the vertex, where a piecewise formula
+ * has the branch of one sector. That shift changes their coefficients slightly.
  */
 const RESIDUAL_TOLERANCE = 1e-6;
 
 /** A failure of the compatibility conditions, which gives u a term r^degree·log r. */
 export interface Incompatibility {
   readonly degree: number;
-  /** Whether the vertex leaves a term of lower degree free, for special values of which the data may be compatible. */
+  /**
+   * Whether a system of lower degree left a term of u free. Special values of that term might make the data compatible;
+   * whether any does is not tested.
+   */
   readonly isAvoidable: boolean;
 }
 
@@ -61,11 +68,12 @@ export function findIncompatibility(
 ): Incompatibility | undefined {
   // The series have one degree to spare, since the size of the next terms of the data sets the scale of each system.
   const equations = new VertexEquations(patch, problem, scales, maxDegree + 1);
-  const polynomials = patch.sectors.map(() => linearSeries(maxDegree + 1, 0));
+  const polynomials = patch.sectors.map(() => zeroSeries(maxDegree + 1));
   let hasFreeTerm = false;
   for (let degree = 0; degree <= maxDegree; degree++) {
     const unknowns = unknownsOfDegree(polynomials, degree);
     const residuals = (): number[] => equations.residuals(polynomials, degree);
+    // If the data and the terms so far are all 0, any scale will do.
     const typicalCoefficient = Math.max(equations.dataSize(degree + 1), largestVariation(polynomials)) || 1;
 
     // The unknowns are still 0, so the residuals are −bₙ.
@@ -77,12 +85,18 @@ export function findIncompatibility(
     const svd = new SingularValueDecomposition(matrix);
     solveLeastSquares(svd, initialResiduals, unknowns, (mode) => typicalCoefficient * genericNumber(mode + degree));
 
+    // The singular values are in falling order, so the first is the norm of Aₙ.
     const singularValues = svd.diagonal;
+    // The system was finite, so only overflow can give NaN here. That shows no incompatibility, and passes.
     const isSolvable = !(largestMagnitude(residuals()) > RESIDUAL_TOLERANCE * termSize * singularValues[0]);
     if (degree > 0 && !isSolvable) return { degree, isAvoidable: hasFreeTerm };
     hasFreeTerm ||= singularValues[singularValues.length - 1] <= RANK_TOLERANCE * singularValues[0];
   }
   return undefined;
+}
+
+function zeroSeries(degree: number): Taylor {
+  return linearSeries(degree, 0);
 }
 
 /** The n + 1 coefficients of uₙ in each sector. */

@@ -1,8 +1,9 @@
 // The characteristic function whose roots are the singular exponents at a point on the axis of a body of revolution.
 //
-// Each sector of the vertex patch sweeps out the space between two cones. In coordinates in which its K is the
-// identity, u = r^λ·g(θ) solves Laplace's equation in three dimensions if g solves Legendre's equation. With
-// s = sin²(θ/2), that is
+// The cells round the point form its vertex patch, which interfaces divide into sectors with one K each. A ray is an
+// edge of a sector, and x is the radius. Each sector sweeps out the space between two cones. In coordinates in which
+// its K is the identity, u = r^λ·g(θ) solves Laplace's equation in three dimensions if g solves Legendre's equation.
+// With s = sin²(θ/2), that is
 //
 //     (s·(1 − s)·g′)′ + λ·(λ + 1)·g = 0.
 //
@@ -56,7 +57,10 @@ export function coneOf([kxx, kxy, kyy]: Float64Array, firstRay: Point, lastRay: 
   return { first: mapRay(firstRay), last: mapRay(lastRay), conductance: kxx * axialScale };
 }
 
-/** A function of λ that is 0 where some r^λ·g(θ) meets the homogeneous conditions at both ends of the patch. */
+/**
+ * A function of λ that is 0 where some r^λ·g(θ) meets the homogeneous conditions at both ends of the patch. The `cones`
+ * run anticlockwise, so that s rises.
+ */
 export function coneCharacteristic(cones: readonly Cone[], ends: EndKinds, exponent: number): number {
   // These are u and the flux through a ray at r = 1. Both are continuous from one sector to the next.
   let u = ends.isFirstDirichlet ? 0 : 1;

@@ -4,6 +4,10 @@
 // 2. a cusp, at which the analysis does not apply;
 // 3. the terms r^λ·g(θ) for the exponents λ of the patch that are not integers;
 // 4. a term rⁿ·log r for an integer exponent n, if the data is not compatible at the vertex.
+//
+// A vertex patch is the cells round a vertex, in sectors between the interfaces that meet there; a ray is the unit
+// vector along one of its edges. The axis is that of a body of revolution. A term is avoidable if special data may
+// leave it out of u, and its `unknown` says what cannot be told where the analysis does not apply.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -71,8 +75,10 @@ export class Corner {
       // A jump on the axis has finite energy as a rule. But across a thin gap that opens away from the axis, as where a
       // sphere rests on a plane, its energy is infinite, as it is in the plane.
       const isRadialGap = patch.angle < ANGLE_TOLERANCE && !runsAlongAxis(firstRay(patch.sectors[0]));
+      // Marking the term as off the axis makes it be judged as one in the plane.
       if (isRadialGap) return [{ ...jumpTerm, isOnAxis: false }];
     }
+    // The exponent only guides the grading of meshes. Other terms at a point that this one `covers` may be dropped.
     if (cusp) return [{ ...cusp, point, exponent: GUESSED_EXPONENT, covers: (otherPoint) => this.isAt(otherPoint) }];
 
     const exponents = this.exponents(maxExponent);
@@ -84,7 +90,10 @@ export class Corner {
     return terms;
   }
 
-  /** If both ends of the patch are Dirichlet edges whose data has different limits, the edge of each value. */
+  /**
+   * If both ends of the patch are Dirichlet edges whose data has different limits, the edges with the higher and the
+   * lower limit.
+   */
   private dirichletJump(): SingularTerm['jump'] {
     const { patch } = this;
     const { endConditions, endEdges } = patch;
@@ -99,6 +108,7 @@ export class Corner {
   }
 
   private dirichletLimit(condition: Condition | undefined, ray: Point): Limit | undefined {
+    // Only a flux condition has the value 'exact', so the second test just narrows the type.
     if (condition?.kind !== 'dirichlet' || condition.value === 'exact') return undefined;
     const pointAt = (multiple: number): Point => addScaledVector(this.patch.point, ray, multiple * this.sampleDistance);
     return limitAlong(condition.value.expression, pointAt);

@@ -1,5 +1,9 @@
 // The vertex patches to which the corner analysis does not apply. Separation of variables, u = r^λ·g(θ), needs every
 // sector to have a positive angle. This file recognises the cusps that break that, and says what each leaves unknown.
+//
+// A vertex patch is the cells round a vertex, in sectors between the interfaces that meet there; a ray is the unit
+// vector along one of its edges. A condition "prescribes the trace" if it is Dirichlet, or floating (u is an unknown
+// constant). An edge with no condition is insulated.
 
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { constantValue } from '../../formula/tree.js';
@@ -24,7 +28,10 @@ export function hasCusp(patch: VertexPatch): boolean {
   return patch.sectors.some((sector) => sectorAngle(sector) < ANGLE_TOLERANCE);
 }
 
-/** What a cusp leaves unknown at a patch; undefined if the patch has no cusp, or one at which u is smooth. */
+/**
+ * What a cusp leaves unknown at a patch; undefined if the patch has no cusp, or one at which u is smooth.
+ * `hasSingularData` says whether a formula of the problem is singular at the vertex.
+ */
 export function classifyCusp(patch: VertexPatch, mesh: Mesh, hasSingularData: boolean): CuspFinding | undefined {
   if (patch.isOnAxis && hasEdgeTangentToAxis(patch, mesh)) {
     return { unknown: 'solution', cause: 'the curve that is tangent to the axis at' };

@@ -9,7 +9,7 @@ import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { Expression } from '../../formula/tree.js';
 import { boxCornersAround } from '../../meshing/queries/bounds.js';
 
-/** An interval that holds the limit. */
+/** An interval that should hold the limit. It rests on samples and safety factors, and is no proof. */
 export interface Limit {
   readonly min: number;
   readonly max: number;
@@ -17,7 +17,7 @@ export interface Limit {
 
 /** The data is sampled at these multiples of a small distance from the vertex. */
 const SAMPLE_MULTIPLES = [1, 4, 16, 64];
-/** A sample is taken to be within this many times its difference from the next sample of the limit. */
+/** The limit is taken to differ from the nearest sample by at most this many times as much as the next sample does. */
 export const LIMIT_SAFETY_FACTOR = 20;
 /** The same factor for slow data. It covers rᵃ down to a = 1/1000, below which rᵃ cannot be told from a logarithm. */
 const SLOW_LIMIT_SAFETY_FACTOR = 1000;
@@ -66,6 +66,7 @@ export function slowLimit(
   const nearestPoint = pointAt(1);
   const coordinateRoundOff = Number.EPSILON * largestMagnitude(vertex);
   const growth = ratio - 1;
+  // Both are relative errors of d₀/(ρ − 1): from a ρ that is not constant, and from round-off in the distances.
   const errorOfMixedPowers = Math.abs(differences[2] / differences[1] - ratio) / growth ** 2;
   const errorOfCoordinates = coordinateRoundOff / distanceBetween(vertex, nearestPoint) / growth;
   const relativeError = EXTRAPOLATION_SAFETY_FACTOR * (errorOfMixedPowers + errorOfCoordinates);

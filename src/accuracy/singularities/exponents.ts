@@ -4,6 +4,10 @@
 // For one material and an angle ω they are λ = k·π/ω, or (k − ½)·π/ω between a Dirichlet and a Neumann side (Grisvard,
 // Elliptic Problems in Nonsmooth Domains, 1985). Otherwise they are the roots of a characteristic function, which
 // `wedges.ts` gives in the plane and `cones.ts` on an axis of revolution.
+//
+// A vertex patch is the cells round a vertex, in sectors between the interfaces that meet there. It is closed if it
+// goes all the way round, and otherwise open, with a condition at each end. To leading order a Robin end counts as a
+// Neumann one, and a floating end (u is an unknown constant) as a Dirichlet one.
 
 import { memoizePerObject } from '../../base/cache.js';
 import { rootBetween } from '../../base/roots.js';
@@ -58,6 +62,7 @@ function rootsOfPatch(patch: VertexPatch, sampleDistance: number, maxExponent: n
   return scanForRoots((exponent) => wedgeCharacteristic(wedges, ends, exponent), maxExponent, ends ? 'open' : 'closed');
 }
 
+/** A wedge is a sector in the coordinates in which its K is the identity. This gives its exponents without end. */
 function* exponentsOfOneWedge(angle: number, { isFirstDirichlet, isLastDirichlet }: EndKinds): Generator<number> {
   const firstHalfWaves = isFirstDirichlet === isLastDirichlet ? 1 : 1 / 2;
   for (let halfWaves = firstHalfWaves; ; halfWaves++) yield (halfWaves * Math.PI) / angle;

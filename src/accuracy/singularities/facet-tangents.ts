@@ -1,4 +1,7 @@
 // The tangents of curved or straight facets at their ends, which give the angles at a vertex.
+//
+// A facet is one side of one cell. It is numbered 4·cell + side, and starts at the vertex `mesh.corners[facet]`. The
+// speed of its map is the length of the derivative along it.
 
 import {
   cellOfFacet,
@@ -51,10 +54,12 @@ export function rayFinder(mesh: Mesh): (facet: number, from: 'start' | 'end') =>
 
 /** The vertices at which the map of a curved cell has a zero derivative along a side, as in a quarter-point cell. */
 export function collapsedVertices(mesh: Mesh): Point[] {
+  // Only a polynomial map can collapse. Straight cells and exact arcs cannot.
   if (!mesh.curves || hasArcs(mesh)) return [];
   const tangentAt = tangentFinder(mesh);
   const vertices = new Set<number>();
   mesh.corners.forEach((vertex, facet) => {
+    // The fourth corner of a triangle is negative.
     if (vertex < 0 || !isCurved(mesh, cellOfFacet(facet))) return;
     const minSpeed = MAX_COLLAPSED_SPEED * Math.hypot(...tangentAt(facet, 'middle'));
     if (Math.hypot(...tangentAt(facet, 'start')) < minSpeed) vertices.add(vertex);

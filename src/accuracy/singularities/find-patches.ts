@@ -1,5 +1,10 @@
 // Finds the vertices at which geometry or a change of data may make the solution singular, and builds the vertex patch
 // of each. It is the first step of the corner analysis; the exponents of each patch follow in `exponents.ts`.
+//
+// A vertex patch is the cells round a vertex, grouped into sectors within which the data is smooth. It is open if it
+// runs from one boundary, Dirichlet or floating edge to another, and closed if it goes all the way round. On a floating
+// edge u is an unknown constant. A facet is one side of one cell; it runs anticlockwise round the cell, from the vertex
+// `mesh.corners[facet]`. The mate of a periodic edge is the edge that is identified with it.
 
 import { groupBy } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -29,6 +34,9 @@ import { ANGLE_TOLERANCE, firstRay, lastRay, type Sector, type VertexPatch } fro
 const COLLINEARITY_TOLERANCE = 1e-8;
 /** Two arcs whose curvatures differ by less than this share belong to one curve. */
 const CURVATURE_TOLERANCE = 1e-5;
+/** The two ends of a facet, as `curvatureAt` numbers them. */
+const AT_START = 0;
+const AT_END = 1;
 
 /** The edges that bound the patches of a mesh and their sectors. */
 interface Borders {
@@ -47,7 +55,7 @@ export function findVertexPatches(setting: Setting): VertexPatch[] {
   const { straightVertices, switchPoints } = classifyPassingBorders(mesh, borders);
   const walker = new PatchWalker(setting, borders);
   const patches: VertexPatch[] = [];
-  // The ends come first, so that an open patch is always entered at its first edge.
+  // The edges that end patches come first, so that an open patch is always entered at its first edge.
   for (const edge of [...borders.ofPatches, ...borders.ofSectors]) {
     for (const facet of edges.facets(edge)) {
       if (walker.hasVisited(facet) || straightVertices.has(mesh.corners[facet])) continue;
@@ -149,13 +157,14 @@ class PatchWalker {
     const lastFacet = exitFacets[exitFacets.length - 1];
     const lastEdge = edgesOf(mesh).ofFacet[lastFacet];
     const condition = this.borders.conditionOf.get(lastEdge);
+    // A natural (flux) condition on an inner edge is a source along that line.
     const isLineSource = condition?.kind === 'natural' && !this.borders.ofPatches.has(lastEdge);
     return {
       point: vertexPoint(mesh, mesh.corners[entryFacet]),
       material: materials.list[materials.ofCell[cellOfFacet(entryFacet)]],
       rays: [this.rayOf(entryFacet, 'start'), ...exitFacets.map((facet) => this.rayOf(facet, 'end'))],
-      firstCurvature: curvatureAt(mesh, entryFacet, 0),
-      lastCurvature: curvatureAt(mesh, lastFacet, 1),
+      firstCurvature: curvatureAt(mesh, entryFacet, AT_START),
+      lastCurvature: curvatureAt(mesh, lastFacet, AT_END),
       lineSource: isLineSource ? condition : undefined,
     };
   }
@@ -200,6 +209,7 @@ interface PassingBorders {
 }
 
 function classifyPassingBorders(mesh: Mesh, borders: Borders): PassingBorders {
+  // A branch formula is piecewise constant, with another value on each piece of the condition's formulas.
   const branchFormulaOf = memoize((condition: Condition) => branchIndicator(switchesIn(switchingFormulas(condition))));
   const midpointsOf = edgePointFinder(mesh, [1 / 2]);
   const switchesBetween = (condition: Condition, firstEdge: number, secondEdge: number): boolean => {

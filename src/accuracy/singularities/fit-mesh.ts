@@ -1,6 +1,9 @@
 // Fits the coarsest mesh of a domain to the data of a problem, so that straight jumps and kinks in the data lie on
 // edges, and the points where a boundary condition switches are vertices. The data is then smooth on each cell and each
 // edge.
+//
+// A switch is a place where a formula changes branch, as `x < 1` and `abs(x)` do. The `where` of a region or a
+// condition is the predicate that selects its cells or edges.
 
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { angleSignsIn, switchesIn } from '../../formula/switches.js';
@@ -20,6 +23,7 @@ export function fitMeshToSwitches(problem: Problem, coarsest: Mesh): Mesh {
   const cellFormulas = formulasSwitchingInCells(problem);
   if (switchesIn([...cellFormulas, ...conditions.flatMap(switchingFormulas)]).length === 0) return coarsest;
 
+  // `largestAngleFirst` turns each triangle so that bisection will cut its longest side.
   let mesh = largestAngleFirst(cutAtSwitches(withCellKind(coarsest, 'triangle'), cellFormulas));
   for (const condition of conditions) {
     mesh = splitAtSwitches(mesh, switchingFormulas(condition), (current) => candidateEdges(condition, current));
@@ -27,7 +31,10 @@ export function fitMeshToSwitches(problem: Problem, coarsest: Mesh): Mesh {
   return withMatchingSides(mesh, (current) => periodicParts(conditions, current));
 }
 
-/** The formulas along whose switches cells must be cut: coefficients, regions, inner lines, and the cuts of angles. */
+/**
+ * The formulas along whose switches cells must be cut: coefficients, regions, inner lines, and the branch cuts of
+ * atan2.
+ */
 function formulasSwitchingInCells({ material, regions, conditions }: Problem): Expression[] {
   const materials = [material, ...regions.map((region) => region.material)];
   const formulas = [
@@ -43,6 +50,7 @@ function equationsAsSwitches(predicate: Expression): Expression[] {
   const switches: Expression[] = [];
   const visitNodes = createFold<unknown>((node) => {
     const isEquation = node.kind === 'apply' && node.operator === '==';
+    // An equation in the normal, nx or ny, describes no line in the plane.
     if (isEquation && !hasNormal(node)) switches.push(apply('<', ...node.operands));
   });
   visitNodes(predicate);

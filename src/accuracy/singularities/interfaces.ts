@@ -1,4 +1,6 @@
 // Finds the interfaces of a problem: the inner edges of its mesh across which a coefficient may jump or have a kink.
+//
+// A facet is one side of one cell. An inner edge has two, and on the boundary the second is negative.
 
 import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
@@ -38,7 +40,8 @@ export function interfaceEdges({ problem, mesh, materials }: Setting): Set<numbe
   const isInterface = (facet: number, neighbourFacet: number): boolean => {
     const material = materials.ofCell[cellOfFacet(facet)];
     const neighbourMaterial = materials.ofCell[cellOfFacet(neighbourFacet)];
-    // A material that is numbered after those of the regions blends two, whose border runs inside the cell.
+    // Material 0 is the default, and those of the regions follow. Any later one blends two materials whose border runs
+    // inside the cell, so that the edge is not the interface.
     if (material !== neighbourMaterial) return Math.max(material, neighbourMaterial) <= problem.regions.length;
     const kernel = branchKernels[material];
     return kernel !== undefined && branchBeside(facet, kernel) !== branchBeside(neighbourFacet, kernel);

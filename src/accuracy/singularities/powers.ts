@@ -6,8 +6,8 @@
 //     T(r) = |rᵐ·∂ᵐf/m!|,
 //
 // goes as rᵃ for the singular part, and as rᵐ for the smooth one. So for a < m, the slope of log T against log r is a.
-// The same holds for rᵃ·log r with an integer a, whose high derivatives have lost the logarithm. The Taylor terms come
-// from arithmetic on series, so they have no error of differencing.
+// The same holds for rᵃ·log r with an integer a ≥ 0, whose high derivatives have lost the logarithm. The Taylor terms
+// come from arithmetic on series, so they have no error of differencing.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { between, directionOf, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
@@ -22,7 +22,10 @@ const TAYLOR_ORDER = 12;
 export const SAMPLE_RADII = [1e-4, 1.3e-5, 1.7e-6, 2.3e-7];
 /** A single power gives the same slope between each two radii, to within this. */
 const MAX_SCATTER_OF_ONE_POWER = 0.01;
-/** The slope for rᵃ·log r nears a slowly. It is taken to be off by this many times its scatter over the radii. */
+/**
+ * For rᵃ·log r with a fractional a, the slope tends to a only slowly. It is taken to be off by this many times its
+ * scatter over the radii.
+ */
 const SCATTER_SAFETY_FACTOR = 4;
 /** If r changes by the share `NUDGE`, a true term changes by less than `MAX_NUDGED_CHANGE`, and round-off by more. */
 const NUDGE = 1e-3;
@@ -66,6 +69,7 @@ export function measurePower(
   const direction = derivative === 'radial' ? radial : oblique;
   const taylorTerm = (radius: number, step: Point): number => {
     const r = radius * domainSize;
+    // These are x and y as series in one variable, which is 0 at the distance r and 1 a step of length r further.
     const x = linearSeries(TAYLOR_ORDER, point[0] + r * radial[0], r * step[0]);
     const y = linearSeries(TAYLOR_ORDER, point[1] + r * radial[1], r * step[1]);
     return Math.abs(taylorExpander(x, y, TAYLOR_ORDER)(formula)[termAt(TAYLOR_ORDER, 0)]);
@@ -80,6 +84,7 @@ export function measurePower(
     (k) => Math.log(terms[k] / terms[k + 1]) / Math.log(SAMPLE_RADII[k] / SAMPLE_RADII[k + 1]),
   );
   const innermostExponent = exponents[exponents.length - 1];
+  // A polynomial has terms of 0, and any other smooth formula has a slope of about m.
   if (!exponents.every(Number.isFinite) || innermostExponent >= TAYLOR_ORDER - 1) return undefined;
   const scatter = Math.max(...exponents) - Math.min(...exponents);
   if (scatter < MAX_SCATTER_OF_ONE_POWER) return { exponent: snapToFraction(innermostExponent), isExact: true };
@@ -108,7 +113,9 @@ export function hasBoundedGradient(formula: Expression, { point, from, domainSiz
   return innermostChange <= outermostChange / 2 + GRADIENT_NOISE * largestMagnitude(gradients);
 }
 
-/** Rounds an exponent or an order to a simple fraction, such as 2/3, if it is within the error of measuring of one. */
+/**
+ * Rounds an exponent or an order to a simple fraction, such as 2/3, if they differ by less than the error of measuring.
+ */
 export function snapToFraction(exponent: number): number {
   const fraction = Math.round(COMMON_DENOMINATOR * exponent) / COMMON_DENOMINATOR;
   // Adding 0 turns −0 into 0.

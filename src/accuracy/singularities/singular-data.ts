@@ -3,6 +3,10 @@
 // By elliptic regularity, a datum that goes as rᵃ makes u go as r^(a + gain), where the gain is the number of
 // derivatives of u that the datum is equated to: 0 for Dirichlet data, 1 for K and for flux data, and 2 for f and c.
 // Where a datum is too singular for that rule, the place is marked as `unknown`.
+//
+// A site is a point or a line at which a formula may be singular, and its power is the measured a. A term is avoidable
+// if special data may leave it out of u. α and g are the data of (K∇u)·n + α·u = g, and the axis is that of a body of
+// revolution.
 
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { Expression } from '../../formula/tree.js';
@@ -68,6 +72,7 @@ export class SingularData {
   ofExact(exact: Expression): DataTerm[] {
     return this.sites.inDomain(exact).map((site) => {
       const term = dataTermAt(site, GAIN.value, 'the point');
+      // The exponent 1 stands for both r and r·log r. Leaving `logarithm` undefined means that the logarithm is there.
       if (term.exponent !== 1 || term.unknown) return term;
       return { ...term, logarithm: hasBoundedGradient(exact, site.approach) ? 'absent' : undefined };
     });
@@ -105,10 +110,11 @@ export class SingularData {
     const cause = 'the singular boundary data at';
     const formulas = conditionFormulas(condition, problem.material, problem);
     if (condition.kind === 'dirichlet') {
-      const sites = this.sites.onEdges(formulas[0], edges);
+      const [value] = formulas;
+      const sites = this.sites.onEdges(value, edges);
       return sites.map((site) => ({ ...dataTermAt(site, GAIN.value, cause), isAvoidable: false }));
     }
-    const termsOf = (formula: Expression, isAvoidable: boolean): DataTerm[] =>
+    const termsOf = (formula: Expression, { isAvoidable }: { isAvoidable: boolean }): DataTerm[] =>
       this.sites.onEdges(formula, edges).map((site) => {
         if (!isIntegrable(site.power, 1)) {
           return unknownTermAt(site, 'solution', 'the strongly singular boundary data at');
@@ -116,7 +122,10 @@ export class SingularData {
         return { ...dataTermAt(site, GAIN.flux, cause), isAvoidable };
       });
     const [alpha, ...partsOfFlux] = formulas;
-    return [...termsOf(alpha, true), ...partsOfFlux.flatMap((formula) => termsOf(formula, false))];
+    return [
+      ...termsOf(alpha, { isAvoidable: true }),
+      ...partsOfFlux.flatMap((formula) => termsOf(formula, { isAvoidable: false })),
+    ];
   }
 }
 
@@ -132,6 +141,7 @@ function dataTermAt(site: SingularSite, gain: number, causeAtPoint: string): Dat
   const cause = isLine ? causeAlongLine : causeAtPoint;
   if (!power) return { point, cause };
   const exponent = power.exponent + gain;
+  // Every datum but a Dirichlet value is integrated by quadrature, which `isOfLoad` records.
   const term = { point, cause, exponent, covers, isLine, isOfLoad: gain > 0 };
   // With an exponent of 1, u may go as r or as r·log r, depending on how the datum varies with the angle.
   if (power.isExact) return exponent === 1 ? { ...term, logarithm: 'unknown' } : term;

@@ -47,8 +47,8 @@ export function singularPointsOnSegment(enclosure: Enclosure, from: Point, to: P
 
 /**
  * The singular points of a formula in the box with two opposite corners. The search follows only a few points of a
- * line, and could lose a point or another line beside it. So if it meets a line, each part of the formula is searched
- * too.
+ * line, and could lose a point or another line beside it. So if it meets a line, each subformula that may be singular
+ * is searched too.
  */
 export function singularPointsInBox(formula: Expression, from: Point, to: Point): SingularPoint[] {
   const search = (part: Expression): SingularPoint[] => searchBySubdivision(new Enclosure([part]), from, to, 'box');
@@ -78,6 +78,7 @@ function searchBySubdivision(enclosure: Enclosure, from: Point, to: Point, shape
   for (let halvings = 0; size / 2 ** halvings > resolution && pieces.length > 0; halvings++) {
     pieces = pieces.flatMap(subdivide).filter(isFlagged);
     if (pieces.length > maxPieces(halvings, isLine)) {
+      // This many boxes must lie along a line. A few, at even steps through the list, are followed as samples of it.
       const stride = Math.ceil(pieces.length / POINTS_PER_LINE);
       pieces = pieces.filter((_, k) => k % stride === Math.floor(stride / 2));
       isLine = true;
@@ -133,8 +134,8 @@ interface Span {
 }
 
 /**
- * The singular points of a formula on a curved facet, as shares of the way along it. A formula that is singular all
- * along the facet has none.
+ * The singular points of a formula on a curved facet (a side of a cell), as shares of the way along it. A formula that
+ * is singular all along the facet has none.
  */
 export function singularSharesOnCurve(mesh: Mesh, facet: number, enclosure: Enclosure): number[] {
   const isFlagged = ({ from, to }: Span): boolean => mayBeSingular(enclosure, hullAlongFacet(mesh, facet, from, to));

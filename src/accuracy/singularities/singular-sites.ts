@@ -1,5 +1,8 @@
 // Finds the places in the domain and on its boundary at which a formula is singular, and measures its power at each.
 // This file knows nothing of the part that the formula plays in the equation; `singular-data.ts` adds that.
+//
+// Such a place is a site. The power is the a for which the formula goes as rᵃ plus a smooth function, and is measured
+// on an approach, which is a straight path into the site. An `Enclosure` bounds formulas by interval arithmetic.
 
 import { times } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
@@ -35,7 +38,10 @@ export interface SingularSite extends SingularPoint {
   readonly approach: Approach;
   /** For a formula in the domain, the boundary edge on which the point lies, if any. */
   readonly boundaryEdge?: number;
-  /** Tests whether another point belongs to this singular place or, in the domain, to any of the same formula. */
+  /**
+   * Tests whether another point is this site. For a formula in the domain, it accepts any point at which that formula
+   * may be singular, so that it covers a whole line.
+   */
   readonly covers: (point: Point) => boolean;
 }
 
@@ -155,7 +161,7 @@ export class SiteFinder {
       const tangentialPower = measurePower(formula, alongTangent, 'radial');
       if (tangentialPower) return this.siteOnEdge(enclosure, alongTangent, tangentialPower);
       // The formula may go as dᵃ in the distance d from the tangent itself. On the curve d is about r², which gives
-      // r²ᵃ.
+      // r²ᵃ. A path from inside the cell is not along the tangent, and so measures that a.
       const fromInside = { ...alongTangent, from: pointInCell(mesh, cellOfFacet(facet)) };
       const inwardPower = measurePower(formula, fromInside, 'radial');
       const power = inwardPower && { exponent: 2 * inwardPower.exponent, isExact: false };

@@ -1,6 +1,10 @@
 // Collects all the singularities of a problem's solution, before any solve. They come from corners, interfaces and
 // changes of condition (`corner-terms.ts`), from singular formulas (`singular-data.ts`), from point sources, and from
 // cells whose map is singular. They decide the expected orders, the grading of meshes, and which figures are infinite.
+//
+// A term is one part r^λ·g(θ) of u, and λ is its exponent. A figure is a reported quantity. A corner is any vertex at
+// which a boundary or an interface turns, ends or changes its data, and its patch is the cells round it. A term with
+// `unknown` set marks a place that the analysis does not cover, and says what is in doubt there.
 
 import { memoize } from '../../base/cache.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -125,7 +129,10 @@ export class Singularities {
     );
   }
 
-  /** A collapsed cell map puts singular functions into the basis, so the usual orders of convergence do not hold. */
+  /**
+   * A cell map whose derivative vanishes at a vertex, as in a quarter-point cell, puts singular functions into the
+   * basis, so the usual orders of convergence do not hold.
+   */
   private collapsedCellTerms(): SingularTerm[] {
     return collapsedVertices(this.setting.mesh).map((point) => ({
       point,
@@ -146,6 +153,7 @@ export class Singularities {
     const singularities = terms.map((term): Singularity => {
       const isOnAxis = term.isOnAxis ?? this.liesOnAxis(term.point);
       // An adjoint solution has smooth data, so only the corner's own exponent can keep it from being in H².
+      // `exponents(1)` lists the exponents up to 1, in rising order.
       const adjointExponent = this.cornerAt(term)?.exponents(1).at(0) ?? 1;
       const dualGain = Math.min(1, regularityOf({ exponent: adjointExponent, isOnAxis }));
       return { ...term, isOnAxis, dualGain };
@@ -183,7 +191,10 @@ function dropInvalidatedTerms(terms: readonly SingularTerm[]): SingularTerm[] {
     .map((term) => (term.unknown && hidesInfiniteEnergy(term) ? { ...term, hidesInfiniteEnergy: true } : term));
 }
 
-/** A jump or a point source needs only a positive, bounded K, so it stands where only the gradient is unknown. */
+/**
+ * Whether a place that the analysis does not cover voids a term. A jump in Dirichlet data or a point source needs only
+ * a positive, bounded K, so it stands where only the gradient is unknown.
+ */
 function invalidates(place: SingularTerm, { point, jump, strength }: SingularTerm): boolean {
   const breaksTheory = place.unknown === 'solution' || (place.unknown === 'gradient' && !jump && !strength);
   return breaksTheory && place.covers !== undefined && place.covers(point);

@@ -1,10 +1,14 @@
 // The description of one singularity of the solution, and what follows from it for the regularity of u. Expected
-// orders, mesh grading and the claims that a figure is infinite all start from a list of these.
+// orders, mesh grading and the claims that a figure (a reported quantity) is infinite all start from a list of these.
 
 import { pointText } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 
-/** A place near which u goes as r^exponent or, if the exponent is an integer, as r^exponent·log r. */
+/**
+ * A place near which u goes as r^exponent or, if the exponent is an integer, as r^exponent·log r. There is no logarithm
+ * at a `jump`, where u is a function of the angle, or at a point source on the axis, where u goes as 1/r. See also
+ * `logarithm`. Below, λ is the exponent.
+ */
 export interface Singularity {
   readonly point: Point;
   readonly exponent: number;
@@ -24,17 +28,20 @@ export interface Singularity {
   readonly isLine?: boolean;
   /** Whether the point lies on the axis of a body of revolution, so that r is a distance in three dimensions. */
   readonly isOnAxis?: boolean;
-  /** Set where an exponent of 1 has no logarithm, or may have none. Without it ∇u is bounded, as for u = r. */
+  /**
+   * Set where an exponent of 1 has no logarithm, so that ∇u is bounded as for u = r, or may have none. If it is
+   * undefined, the logarithm is there.
+   */
   readonly logarithm?: 'absent' | 'unknown';
   /** Whether it comes from a formula that quadrature must integrate, such as a source, and not from values of u. */
   readonly isOfLoad?: boolean;
   /** Whether the term's coefficient may be 0 for special data, as at a re-entrant corner. */
   readonly isAvoidable?: boolean;
-  /** Whether it is a corner between the chords of a mesh file, which the curve that they stand for does not have. */
+  /** Whether it is a corner between straight edges of a mesh file that stand for a smooth curve. */
   readonly isOfPolygon?: boolean;
   /** For a point source, its net strength. */
   readonly strength?: number;
-  /** For a jump in Dirichlet data, the edges of the coarse problem's mesh that have the higher and the lower value. */
+  /** For a jump in Dirichlet data, the edges of the `CoarseProblem`'s mesh that have the higher and the lower value. */
   readonly jump?: { readonly higher: number; readonly lower: number };
   /** With `unknown`: whether a point source or a jump lies at the same place, so that the energy may be infinite. */
   readonly hidesInfiniteEnergy?: boolean;

@@ -1,5 +1,8 @@
 // Decides what each point source of a problem acts on. A source in the domain makes u singular. A source on a Dirichlet
 // or floating edge flows straight into that edge, and only adds to its flux. Sources at one point act as their sum.
+//
+// On a floating edge u is an unknown constant. `mates` gives for each periodic edge the edge that is identified with
+// it, and a round-off is the machine epsilon times the size of a coordinate.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
@@ -79,7 +82,10 @@ export function sourceToleranceAt(mesh: Mesh, point: Point): number {
   );
 }
 
-/** A point, followed by those that periodic sides identify with it. A corner of a doubly periodic cell has three. */
+/**
+ * A point, followed by those that periodic sides identify with it. A corner of a doubly periodic cell has three such
+ * images.
+ */
 export function periodicImagesOf(point: Point, mesh: Mesh, mates: Ties['mates']): Point[] {
   const images = [point];
   if (mates.size === 0) return images;

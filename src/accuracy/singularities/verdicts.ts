@@ -1,9 +1,13 @@
-// Which figures get no interval because of the singularities of a problem, and the sentences that tell the user so. A
-// figure is unbounded if it is known to have no finite limit under refinement, and is withheld if nothing can be
-// claimed.
+// Which figures (reported quantities) get no error interval because of the singularities of a problem, and the
+// sentences that tell the user so. A figure is unbounded if it is known to have no finite limit under refinement, and
+// is withheld if nothing can be claimed.
 //
 // Near a singularity u goes as r^λ. So the gradient is infinite for λ < 1, and u itself has no limit for λ ≤ 0. The
 // energy and the fluxes are infinite where their densities r^(2λ − 2) and r^(λ − 1) are not integrable.
+//
+// A probe is a point at which u is reported. The regularity of a singularity is the s for which it is just short of
+// H^(1+s). One that is `unknown` is not covered by the analysis, and so proves nothing infinite. The coarse problem is
+// the problem on the coarsest mesh that fits it.
 
 import { groupBy, largestMagnitude } from '../../base/arrays.js';
 import { endsOfEdge } from '../../core/mesh/edges.js';
@@ -146,8 +150,8 @@ function isOnEdge(mesh: Mesh, edge: number, point: Point): boolean {
 
 /**
  * The figures that get no interval because the data makes u go as r^λ with a very small λ. Much of the energy and of
- * the flux then lies within the smallest cell, where quadrature misses it. If the data is a load, every figure is
- * affected.
+ * the flux then lies within the smallest cell, where quadrature misses it. If the data is a formula that quadrature
+ * integrates, such as a source, every figure is affected.
  */
 export function unresolvedFigures(
   coarse: CoarseProblem,

@@ -17,6 +17,11 @@
 // That makes n + 1 equations for each sector, as many as it has coefficients of degree n. The term L·qₓ/x belongs only
 // to an axisymmetric problem. All edges are taken to be straight. Each equation is scaled to the units of u, so that
 // one tolerance serves for all of them.
+//
+// The vertex patch is the cells round the vertex, and its sectors lie between the interfaces that meet there. A ray is
+// an edge of a sector. An open patch has two ends with conditions, and a closed one goes all the way round. The signs ⁻
+// and ⁺ mark the sectors before and after a ray, anticlockwise. In a `Taylor` series, the coefficient of sⁱ·tʲ is at
+// the index `termAt(i, j)`.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -35,11 +40,17 @@ import { firstRay, lastRay, pointInSector, type Sector, type VertexPatch } from 
 
 /** Dirichlet data counts as varying by at least this share of its value, so that its round-off is no mismatch. */
 const MIN_RELATIVE_VARIATION = 1e-4;
+/** The variables of a series, as `seriesDerivative` numbers them. */
+const BY_S = 0;
+const BY_T = 1;
 
 export interface VertexScales {
   /** L, the size of the domain. */
   readonly length: number;
-  /** The data is expanded at this tiny distance from the vertex, where each switch has the branch of that sector. */
+  /**
+   * The data is expanded at this tiny distance from the vertex, where a piecewise formula has the branch of that
+   * sector.
+   */
   readonly sampleDistance: number;
 }
 
@@ -62,7 +73,10 @@ interface RayData {
   readonly ray: Point;
   /** 1 if the anticlockwise normal of the ray points out of the sector, and −1 if it points in. */
   readonly outwardSign: number;
-  /** A floating edge is treated as a Dirichlet edge with g = 0, except that the value of u at the vertex is free. */
+  /**
+   * A floating edge, on which u is an unknown constant, is treated as a Dirichlet edge with g = 0, except that the
+   * value of u at the vertex is free.
+   */
   readonly kind: 'dirichlet' | 'floating' | 'natural';
   /** The Robin coefficient. Only a natural condition has one. */
   readonly alpha: readonly number[];
@@ -130,6 +144,7 @@ export class VertexEquations {
     const { length, sampleDistance } = this.scales;
     const degree = this.seriesDegree;
     const [x, y] = pointInSector(sector, sampleDistance);
+    // The formulas are expanded at x + L·s and y + L·t.
     const expand = taylorExpander(linearSeries(degree, x, length, 0), linearSeries(degree, y, 0, length), degree);
     const [kxx, kxy, kyy, reaction, source] = materialFormulas(sector.material).map(expand);
     const inverseRadius = expand(this.problem.isAxisymmetric && !this.patch.isOnAxis ? divide(ONE, X) : ZERO);
@@ -165,8 +180,8 @@ export class VertexEquations {
   private residualsInSector({ u, fluxX, fluxY }: SectorSolution, data: SectorData, n: number): number[] {
     const { length } = this.scales;
     const { source, meanDiffusion } = data;
-    const fluxXByS = seriesDerivative(fluxX, 0, n);
-    const fluxYByT = seriesDerivative(fluxY, 1, n);
+    const fluxXByS = seriesDerivative(fluxX, BY_S, n);
+    const fluxYByT = seriesDerivative(fluxY, BY_T, n);
     const radialTerm = seriesProduct(data.inverseRadius, fluxX, n);
     const reactionTerm = seriesProduct(data.reaction, u, n);
     const residuals = times(Math.max(0, n - 1), (j) => {
@@ -190,6 +205,7 @@ export class VertexEquations {
     const rayAfter = firstRay(this.patch.sectors[nextIndex]);
 
     const valueJump = restrictToRay(before.u, rayBefore, n)[n] - restrictToRay(after.u, rayAfter, n)[n];
+    // A flux equation starts at degree 1, so its residual of degree 0 is 0.
     if (n === 0) return [valueJump, 0];
     const fluxJump = this.fluxAcross(before, rayBefore, n - 1) - this.fluxAcross(after, rayAfter, n - 1);
     const diffusion = Math.max(this.sectors[index].meanDiffusion, this.sectors[nextIndex].meanDiffusion);
@@ -218,8 +234,8 @@ export class VertexEquations {
 
 /** Adds q = K·(∂u/∂s, ∂u/∂t) to a polynomial u, as series up to a degree. */
 function solutionWithFlux(u: Taylor, { kxx, kxy, kyy }: SectorData, degree: number): SectorSolution {
-  const uByS = seriesDerivative(u, 0, degree);
-  const uByT = seriesDerivative(u, 1, degree);
+  const uByS = seriesDerivative(u, BY_S, degree);
+  const uByT = seriesDerivative(u, BY_T, degree);
   const rowTimesGradient = (first: Taylor, second: Taylor): Taylor => {
     const secondTerm = seriesProduct(second, uByT, degree);
     return seriesProduct(first, uByS, degree).map((firstTerm, m) => firstTerm + secondTerm[m]);

@@ -6,7 +6,8 @@ import type { Condition, Material } from '../../poisson/problem/problem.js';
 
 /**
  * The cells round a vertex, in anticlockwise order. A closed patch goes all the way round. An open patch runs from one
- * boundary, Dirichlet or floating edge to the next. Both kinds continue across periodic sides.
+ * boundary, Dirichlet or floating edge to the next. Both kinds continue across periodic sides. A floating edge is one
+ * on which u is an unknown constant.
  */
 export interface VertexPatch {
   /** The position of the vertex. */

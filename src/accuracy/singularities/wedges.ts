@@ -1,8 +1,10 @@
 // The characteristic function whose roots are the singular exponents at a vertex in the plane, by transfer matrices.
 //
-// A linear map takes the constant K of a sector to the identity, and the sector to a wedge with another angle ω. There
-// u = r^λ·(A·cos λθ + B·sin λθ). Let ψ be the flux through a ray between the vertex and a point. Both u and ψ are
-// continuous from one sector to the next, and a sector with κ = √det K carries them from its first ray to its last by
+// The cells round the vertex form its patch, which interfaces divide into sectors; a ray is an edge of one. The patch
+// is closed if it goes all the way round, and otherwise open. A linear map takes the constant K of a sector to the
+// identity, and the sector to a wedge with another angle ω. There u = r^λ·(A·cos λθ + B·sin λθ). Let ψ be the flux
+// through a ray between the vertex and a point, which is (κ/λ)·∂u/∂θ. Both u and ψ are continuous from one sector to
+// the next, and a sector with κ = √det K carries them from its first ray to its last by
 //
 //     (u, ψ) ↦ e^(λ·σ) · [ cos λω       sin(λω)/κ ] · (u, ψ),
 //                        [ −κ·sin λω    cos λω    ]
@@ -55,6 +57,7 @@ export function wedgeCharacteristic(wedges: readonly Wedge[], ends: EndKinds | u
   let d = 0;
   let logStretch = 0;
   for (const wedge of wedges) {
+    // Only the ratios of the κ matter, so ψ is measured in units of the first.
     const kappa = wedge.conductance / wedges[0].conductance;
     const sin = Math.sin(exponent * wedge.angle);
     const cosMinusOne = -2 * Math.sin((exponent * wedge.angle) / 2) ** 2;
