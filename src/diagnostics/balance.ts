@@ -1,6 +1,9 @@
 // Checks the conservation of a solution. Taking v = 1 in the weak form shows that the fluxes through all boundaries add
 // up to ∫(c·u − f). A Galerkin solution meets that balance but for round-off and the solver's tolerance, so what it
 // misses by measures those errors.
+//
+// The member `flow` of a `Balance` is the sum of the magnitudes of all terms of the balance. Its `oneWayFlow` is the
+// sum of the magnitudes of the net fluxes, over the named boundaries whose flux mostly goes one way.
 
 import type { Warn } from '../base/errors.js';
 import { briefNumber } from '../base/text.js';
@@ -8,7 +11,9 @@ import type { Balance, Solved } from '../poisson/figures/solved.js';
 import { diffusionRangeOf } from '../poisson/problem/diffusion-range.js';
 import type { Setting } from '../poisson/problem/setting.js';
 
-/** Figures are shown to six digits or more, so an imbalance of more than this share of the flow is reported. */
+/**
+ * Results show six digits or more, so an imbalance of more than this share of the flow gets a warning.
+ */
 const MAX_RELATIVE_IMBALANCE = 1e-6;
 
 /** Warns if the fluxes of a Galerkin solution are too far from balance for their printed digits to be right. */
@@ -25,7 +30,10 @@ export function warnOfImbalance({ setting, balance }: Solved, warn: Warn): void 
   }
 }
 
-/** A clause that says by how much the fluxes fail to balance; undefined if they do balance, or need not. */
+/**
+ * A clause that says by how much the fluxes fail to balance; undefined if they do. A solution has no `balance` if its
+ * basis lacks the constants, so that v = 1 is no test function.
+ */
 export function describeImbalance(balance: Balance | undefined): string | undefined {
   if (!balance) return undefined;
   const { imbalance, periodicMismatch = 0 } = balance;
@@ -52,11 +60,12 @@ function throughFlowOf({ flow }: Balance): number {
  */
 function warnOfCancellation(setting: Setting, balance: Balance, warn: Warn): void {
   const { imbalance, flow, oneWayFlow } = balance;
+  // The contrast, used below, is the largest K over the smallest.
   const spoils = (flux: number): boolean => Math.abs(imbalance) > MAX_RELATIVE_IMBALANCE * flux;
   if (!oneWayFlow || !spoils(oneWayFlow) || !spoils(flow / diffusionRangeOf(setting).contrast)) return;
   warn(
-    `${setting.problem.place}: ${briefNumber(throughFlowOf(balance), 2)} flows in and out of the highly conducting parts, ` +
-      `beside which the net fluxes may be off by ${briefNumber(Math.abs(imbalance), 1)}. Use a milder contrast, or give ` +
-      'each such part a single Dirichlet value.',
+    `${setting.problem.place}: ${briefNumber(throughFlowOf(balance), 2)} flows in and out of the highly conducting ` +
+      `parts, beside which the net fluxes may be off by ${briefNumber(Math.abs(imbalance), 1)}. Use a milder ` +
+      'contrast, or give each such part a single Dirichlet value.',
   );
 }

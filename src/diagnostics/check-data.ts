@@ -1,5 +1,8 @@
 // Checks the formulas of a problem before any work is done, for faults that assembly would not notice. Assembly itself
 // checks the coefficients, but only at the quadrature points.
+//
+// `exact` is the exact solution, if the user gives one. A `place` is the position in the case file that a message
+// quotes, and the `samples` of a setting are points spread through the cells of each material.
 
 import { largestMagnitude } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
@@ -43,6 +46,7 @@ function checkDiffusionAtVertices(material: Material, { mesh, materials }: Setti
   const noise = NEGATIVE_DIFFUSION_TOLERANCE * largestFiniteMagnitude(diagonals);
   let degenerateVertex: number | undefined;
   for (let facet = 0; facet < mesh.corners.length; facet++) {
+    // A corner has the number of the facet that starts at it. The fourth corner of a triangle is negative.
     const vertex = mesh.corners[facet];
     if (vertex < 0 || materials.list[materials.ofCell[cellOfFacet(facet)]] !== material) continue;
     const value = smallerEntryAt(vertex);

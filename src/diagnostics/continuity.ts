@@ -1,6 +1,6 @@
 // Finds out whether a basis is nonconforming on a particular mesh, and what its jumps between cells do to the order of
-// convergence. The analysis of the basis says which pairs of facets have a jump; this file looks for such a pair among
-// the edges of the mesh.
+// convergence. The analysis of the basis says which pairs of facets (sides of cells) have a jump; this file looks for
+// such a pair among the edges of the mesh.
 
 import type { ExpectedOrder } from '../accuracy/orders/expected-order.js';
 import { pointText } from '../base/text.js';
@@ -86,6 +86,7 @@ export function limitOrderByJumps(
   if (jump.order === 0) {
     return { order: null, note: `${basisName} is discontinuous on this mesh, so no order is promised.` };
   }
+  // The order of such a jump rests on the patch test, which may fail on cells that are not parallelograms.
   if (jump.byPatchTest && staysDistorted) {
     if (jump.failsPatchTest()) {
       const note =
@@ -100,6 +101,7 @@ export function limitOrderByJumps(
       return { order: null, note };
     }
   }
+  // The duality argument gains one order from H1 to L2.
   const order = jump.order + 1;
   if (ofPolynomials.order === null || ofPolynomials.order <= order) return ofPolynomials;
   const remedy = jump.remedy === CHANGE_THE_BASIS ? '' : ` ${jump.remedy} to be rid of the jumps.`;

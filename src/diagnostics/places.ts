@@ -1,4 +1,9 @@
-// Warns of probes, point sources and boundary names whose place is ambiguous, or is probably not what the user meant.
+// Warns of probes, point sources and boundary names whose position is ambiguous, or is probably not what the user
+// meant.
+//
+// A probe is a point at which u is reported. A slit is a cut in the domain, whose two faces are boundary edges at the
+// same position. The coarse problem is the problem on the coarsest mesh that fits it, and its absorbed sources are
+// those that lie on a Dirichlet, floating or periodic edge and do not act on the domain.
 
 import type { CoarseProblem } from '../accuracy/singularities/coarse-problem.js';
 import { sourceToleranceAt } from '../accuracy/singularities/source-places.js';
@@ -95,8 +100,8 @@ function warnOfMergedSources({ problem: { pointSources = [] }, mesh }: Setting, 
       .find((distance) => distance > 0 && distance <= tolerance);
     if (gap === undefined) return;
     warn(
-      `${place}: the point source is only ${briefNumber(gap, 2)} from one of the other sign, so the two are taken as one, ` +
-        'with the sum of their strengths; if they are meant to differ, move them apart.',
+      `${place}: the point source is only ${briefNumber(gap, 2)} from one of the other sign, so the two are taken as ` +
+        'one, with the sum of their strengths; if they are meant to differ, move them apart.',
     );
   });
 }

@@ -1,5 +1,5 @@
-// The checks that are made of a problem on a mesh before it is solved. Each warning starts with the place in the case
-// file that it concerns. A coefficient that is out of its range throws an error.
+// The checks that are made of a setting, which is a problem laid on a mesh, before it is solved. Each warning starts
+// with the place in the case file that it concerns. A coefficient that is out of its range throws an error.
 
 import type { Warn } from '../base/errors.js';
 import type { Mesh } from '../core/mesh/mesh.js';
@@ -12,7 +12,10 @@ import { checkData } from './check-data.js';
 import { warnOfJumpsInsideCells, warnOfRegionsCuttingCells } from './cuts.js';
 import { warnOfUnresolvedData } from './unresolved-data.js';
 
-/** Checks the data, and whether the mesh that the user has chosen follows its jumps and resolves it. */
+/**
+ * Checks the formulas and the overlaps of conditions, and also whether the mesh follows the jumps of the data and
+ * resolves it. This is for a mesh that the user has chosen.
+ */
 export function diagnoseSetting(setting: Setting, warn: Warn): void {
   checkData(setting, warn);
   warnOfRegionsCuttingCells(setting, warn);
@@ -24,13 +27,19 @@ export function diagnoseSetting(setting: Setting, warn: Warn): void {
   }
 }
 
-/** Checks only the data, for a solve that fits its own meshes to the problem. */
+/**
+ * Checks the formulas and the overlaps of conditions, but not whether the mesh suits them. This is for a solve that
+ * fits its own meshes to the problem.
+ */
 export function checkSetting(setting: Setting, warn: Warn): void {
   checkData(setting, warn);
   for (const part of setting.boundary.parts) warnOfOverrides(part, warn);
 }
 
-/** A `where` selects whole edges by their midpoints. This warns if either of their ends would select others. */
+/**
+ * The predicate `where` of a condition selects whole edges by their midpoints. This warns if testing it just inside
+ * either end of the edges would select others.
+ */
 function warnOfPartlySelectedEdges(condition: Condition, mesh: Mesh, warn: Warn): void {
   const { where } = condition;
   if (!where) return;

@@ -1,5 +1,8 @@
 // Turns the record that a solve keeps into warnings and notes: on conflicting or unbalanced data, on integrals that
 // quadrature could not compute, and on round-off. Each warning starts with the place in the case file that it concerns.
+//
+// A figure is a reported quantity. A pure Neumann part is a connected part of the domain on which u is free by a
+// constant. The axis is that of a body of revolution, and J is the functional a(u, u) − 2·l(u).
 
 import { groupBy } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
@@ -59,6 +62,7 @@ function warnOfUnbalancedNeumannData({ setting, record }: Solved, warn: Warn): v
 function warnOfDivergentLoad({ setting: { mesh }, record }: Solved, warn: Warn): void {
   const divergence = record.log.divergent.find((point) => !record.divergentOnDirichlet.has(point));
   if (!divergence) return;
+  // `reference` is the point in the coordinates of the reference cell.
   const { place, cell, reference } = divergence;
   const fault = `${place}: it is too singular to integrate at ${pointInCellText(mesh, cell, reference)}`;
   // Quadrature finds the divergence without the weight 2πx, so on the axis the weighted integral may still exist.
@@ -80,8 +84,8 @@ function warnOfDivergentLoad({ setting: { mesh }, record }: Solved, warn: Warn):
 function warnOfInexactIntegrals({ setting: { mesh }, record: { log } }: Solved, warn: Warn): void {
   for (const [place, { cell, reference }] of log.sampledCoefficients) {
     warn(
-      `${place}: it is too singular to integrate at ${pointInCellText(mesh, cell, reference)}, so it is only sampled in ` +
-        'the cells there. The figures converge only if the true solution still has finite energy; refine the mesh ' +
+      `${place}: it is too singular to integrate at ${pointInCellText(mesh, cell, reference)}, so it is only sampled ` +
+        'in the cells there. The figures converge only if the true solution still has finite energy; refine the mesh ' +
         'to check them.',
     );
   }
@@ -89,8 +93,8 @@ function warnOfInexactIntegrals({ setting: { mesh }, record: { log } }: Solved, 
     if (share <= MAX_CELL_QUADRATURE_ERROR || log.sampledCoefficients.has(place)) continue;
     warn(
       `${place}: its integral over the cell at ${pointInCellText(mesh, cell)} does not settle, and may be off by ` +
-        `${briefNumber(share, 1)} of itself. Put a singularity on an edge or a vertex, or refine a mesh that does not ` +
-        'resolve the formula.',
+        `${briefNumber(share, 1)} of itself. Put a singularity on an edge or a vertex, or refine a mesh that does ` +
+        'not resolve the formula.',
     );
   }
 }
@@ -105,8 +109,8 @@ function warnOfRoundOff({ setting, record }: Solved, warn: Warn): void {
   }
   if (record.contrast && Number.EPSILON * record.contrast > MAX_RELATIVE_ROUND_OFF) {
     warn(
-      `${place}: some cells conduct ${briefNumber(record.contrast, 1)} times as well as others, so round-off may spoil the ` +
-        'fluxes. Use a milder contrast, dirichlet in place of a huge alpha, or another basis.',
+      `${place}: some cells conduct ${briefNumber(record.contrast, 1)} times as well as others, so round-off may ` +
+        'spoil the fluxes. Use a milder contrast, dirichlet in place of a huge alpha, or another basis.',
     );
   }
   if (record.underflows) {
@@ -118,7 +122,8 @@ function warnOfRoundOff({ setting, record }: Solved, warn: Warn): void {
   if (record.constantRoundOff > MAX_RELATIVE_ROUND_OFF) {
     warn(
       `${place}: only a very weak reaction or robin term fixes the constant in u, so round-off may move it by ` +
-        `${briefNumber(record.constantRoundOff, 1)} of the largest value. Give a side a dirichlet condition, or make the term 0.`,
+        `${briefNumber(record.constantRoundOff, 1)} of the largest value. Give a side a dirichlet condition, or make ` +
+        'the term 0.',
     );
   }
 }
@@ -128,15 +133,16 @@ export function notesOnDivergentSource({ setting, record }: Solved): string[] {
   const divergence = record.log.divergent.find((point) => record.divergentOnDirichlet.has(point));
   if (!divergence) return [];
   return [
-    `The source has no integral at ${pointInCellText(setting.mesh, divergence.cell, divergence.reference)}, so the flux ` +
-      'through the Dirichlet side there is infinite. The figures given for that flux and for J mean nothing; u and ' +
-      'its errors are right.',
+    `The source has no integral at ${pointInCellText(setting.mesh, divergence.cell, divergence.reference)}, so the ` +
+      'flux through the Dirichlet side there is infinite. The figures given for that flux and for J mean nothing; u ' +
+      'and its errors are right.',
   ];
 }
 
 /**
- * Notes on what fixes the free constant of each pure Neumann part: a named point, or else a mean of zero. The named
- * points must already have been applied to the solution, so that its `pureNeumann` lists only the parts that have none.
+ * Notes on what fixes the free constant of each pure Neumann part: a pin, which is a named point with a value, or else
+ * a mean of zero. The pins must already have been applied to the solution, so that its `pureNeumann` lists only the
+ * parts that have none.
  */
 export function notesOnConstants({ setting: { problem }, pureNeumann }: Solved): string[] {
   const pinNames = new Set(problem.pins?.map(({ name }) => name));

@@ -32,11 +32,15 @@ const MAX_OVERSHOOT = 2;
 /** The shares of the way along an edge at which it is sampled: the points of the smallest rule in use, and the ends. */
 const EDGE_SAMPLES = [0, ...lineRule(7).points, 1];
 
-/** Warns once for each unresolved formula, except the coefficients whose places in the file are `alreadyWarned`. */
+/**
+ * Warns once for each formula with such a feature, except the coefficients whose places in the file are
+ * `alreadyWarned`.
+ */
 export function warnOfUnresolvedData(setting: Setting, warn: Warn, alreadyWarned: ReadonlySet<string>): void {
   const warnedPlaces = new Set(alreadyWarned);
   for (const [material, samples] of setting.samples) {
     for (const formula of [...coefficientFormulas(material), material.source]) {
+      // A formula that applies no operation is a number or a single variable.
       if (formula.expression.kind !== 'apply' || warnedPlaces.has(formula.place)) continue;
       const point = findFeatureInCells(setting, material, formula, samples);
       if (!point) continue;
@@ -97,6 +101,7 @@ function quadratureSampler(mesh: Mesh, kind: CellKind, datum: DataFunction): Cel
     mesh,
     resolution: { cell: kind, pieces, degree: 1 },
     data: [datum],
+    // The datum is multiplied by one shape function, as in a load.
     shapeFactors: 1,
     ruleOf: memoize((order: number) => new MappedRule(mesh, kind, cellRule(pieces, order))),
     log: emptyQuadratureLog(),
@@ -127,6 +132,7 @@ function findFeatureOnEdges(mesh: Mesh, formula: Formula, edges: readonly number
 function plausibleRange(samples: Float64Array, size: number, noise: number): { min: number; max: number } {
   const min = Math.min(...samples);
   const max = Math.max(...samples);
+  // Round-off is magnified, so that a formula whose terms cancel shows no feature in its noise.
   const margin = MAX_OVERSHOOT * (max - min) + MIN_RELATIVE_HEIGHT * size + noise / MIN_RELATIVE_HEIGHT;
   return { min: min - margin, max: max + margin };
 }

@@ -6,7 +6,9 @@ import { constrainTies } from './conditions/ties.js';
 import type { Setting } from './problem/setting.js';
 
 /**
- * The constraints of a problem on the dofs of u − offset: Dirichlet data first, and then periodic and floating sides.
+ * The constraints of a problem on the dofs of u − offset: Dirichlet data first, then periodic sides and floating ones
+ * (on which u is one unknown constant), and last an equation for each linear dependence among the basis functions. The
+ * offset is a constant that is taken off u for the solve.
  */
 export function constraintsOf(
   setting: Setting,

@@ -1,4 +1,5 @@
-// From a problem and a space to the system that the fast solvers take.
+// From a setting (a problem laid on a mesh) and a space to the system that the fast solvers take: element matrices, a
+// load, and constraints.
 
 import { assembleCells, workspaceOf } from '../backends/assembly/assemble.js';
 import type { ConstrainedSystem } from '../backends/assembly/cell-system.js';
@@ -30,7 +31,7 @@ export interface Discrete extends ConstrainedSystem {
 export interface DiscreteOptions {
   /** Whether to eliminate the interior dofs cell by cell; true by default. */
   readonly condense?: boolean;
-  /** The offset of u, in place of the one that `offsetOf` chooses. */
+  /** The constant to take off u, in place of the one that `offsetOf` chooses. */
   readonly offset?: number;
   /** Whether to fix one dof of each pure Neumann part at 0, which makes the matrix definite; true by default. */
   readonly pin?: boolean;
@@ -56,6 +57,7 @@ export function discretise(setting: Setting, space: BasisSpace, options: Discret
 
   const builder = constraintsOf(setting, space, dirichlet, offset);
   if (pin) for (const { fixedDof } of pureNeumann) builder.add([[fixedDof, 1]], 0);
+  // Periodic conditions tie each edge to its mate, and floating ones tie all their edges to one unknown constant.
   const { vertices, mates, floating } = setting.ties;
   const tiedEdges = [...mates.keys(), ...floating.flatMap(({ edges }) => edges)];
   const tied = { vertices, dofs: tiedEdges.flatMap((edge) => valueDofsOn(space, edge)) };

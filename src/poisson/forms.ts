@@ -4,6 +4,8 @@
 // with point sources of strength s at the points p. Its weak form is a(u, v) = l(v) for all test functions v, where
 //
 //     a(u, v) = ∫(K∇u·∇v + c·u·v) dx + ∫α·u·v ds,        l(v) = ∫f·v dx + ∫g·v ds + Σ s·v(p).
+//
+// A `Setting` is a problem laid on a mesh. Each `place` is the position in the user's file that a message quotes.
 
 import { FormulaCoefficient, type WeakForm } from '../backends/forms/formula-form.js';
 import { ALL_CELLS, gradUGradV, timesV, uTimesV, type Integral, type Integrand, type Measure } from '../core/form.js';

@@ -11,7 +11,9 @@ import type { Setting } from './problem/setting.js';
  * 293.15 ± 0.01 would otherwise lose four of them. Any constant gives the same u in exact arithmetic.
  *
  * The data pull u toward its Dirichlet values, toward g/α on Robin sides, and toward f/c where there is a reaction. Of
- * the range of all those values, this takes the point that is nearest to 0.
+ * the range of all those values, this takes the point that is nearest to 0, or 0 if there are none. The values are
+ * those of the `fixed` dofs, at the quadrature points of the Robin sides, and at the `samples`, which are points spread
+ * through each material.
  */
 export function offsetOf({ samples }: Setting, { fixed }: DirichletData, facetTerms: readonly FacetTerms[]): number {
   let min = Infinity;

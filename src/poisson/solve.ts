@@ -9,14 +9,21 @@ import type { Setting } from './problem/setting.js';
 import { spaceFor } from './space.js';
 import { defaultTolerance } from './tolerance.js';
 
-/** A Galerkin solution, with what only its solve can tell. The element matrices of its system have been given up. */
+/**
+ * A Galerkin solution, with what only its solve can tell, such as its nodal fluxes. The element matrices of its system
+ * have been freed.
+ */
 export interface Galerkin extends Refined {
   readonly discrete: Discrete;
   /** The iterations of multigrid; 0 for a direct solve. */
   readonly iterations: number;
 }
 
-/** Finds the solution that `solveTextbook` finds, in the quickest way that the mesh and the data allow. */
+/**
+ * Finds the solution that `solveTextbook` finds, in the quickest way that the mesh and the data allow. The interior
+ * dofs of the cells are condensed out, the system for the skeleton (the dofs on vertices and edges) is solved with
+ * iterative refinement, and the interior dofs are then recovered.
+ */
 export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOptions = {}): Galerkin {
   const discrete = timePhase('assembly', () => discretise(setting, spaceFor(setting, basis)));
   const { system } = discrete;

@@ -8,7 +8,8 @@ import type { Setting } from './problem/setting.js';
 
 /**
  * The space of a basis for a problem. It differs from `createSpace` only for elements whose functions solve the
- * equation inside each cell, such as `harmonic`. Those are fitted to the K of their cell, where that K is constant.
+ * equation inside each cell, such as `harmonic`. Those have `fitting.solving`, which remakes them for the K of their
+ * cell, where that K is constant. A block is a run of consecutive cells with one element.
  */
 export function spaceFor({ mesh, materials: { list, ofCell } }: Setting, basis: Basis): BasisSpace {
   if (basis.elements.every(({ fitting }) => !fitting?.solving)) return createSpace(mesh, basis);
@@ -33,6 +34,7 @@ function anisotropyKey({ diffusion }: Material): string {
   return Number.isNaN(xx + xy + yy) || (xy === 0 && xx === yy) ? '' : [1, xy / xx, yy / xx].join(',');
 }
 
+/** Gives the version of an element for an `anisotropyKey`. Each version is made once. */
 const fittedTo = memoizePerObject((element: Element) =>
   memoize((anisotropy: string) => {
     const solving = element.fitting?.solving;

@@ -20,8 +20,8 @@ import { spaceFor } from './space.js';
  * takes no fast path, and the tests hold every fast path to it. It suits small meshes and smooth data.
  */
 export function solveTextbook(problem: Problem, mesh: Mesh, basis: Basis, options?: QuadratureOptions): Field {
-  // A copy of the mesh without its tag is not known to be a grid, so even its edges and dofs are found in the plain
-  // way.
+  // The copy has no `grid` and new corners, so that even its edges and dofs are found in the plain way, and not by the
+  // shortcuts for a regular grid or from a cache.
   const setting = settingOf(problem, { ...mesh, corners: mesh.corners.slice(), grid: undefined });
   const space = spaceFor(setting, basis);
 
@@ -36,7 +36,8 @@ export function solveTextbook(problem: Problem, mesh: Mesh, basis: Basis, option
   for (const [dof] of freeParts) constraints.add([[dof, 1]], 0);
   const u = solve(A, b, constraints.build(space.dofs));
 
-  // The constant gives u the mean 0 on its part. The integrals ∫Nᵢ are the vector of the form ∫v dx.
+  // The constant gives u the mean 0 on its part. The integrals ∫Nᵢ are the vector of the form ∫v dx, and `space.unity`
+  // holds the coefficients of the function 1.
   const integrals = assembleVector([{ over: ALL_CELLS, integrand: timesV(1) }], space, options);
   for (const dofs of freeParts) {
     const area = sumOf(dofs, (dof) => integrals[dof] * space.unity[dof]);

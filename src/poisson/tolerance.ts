@@ -17,7 +17,7 @@ import type { Discrete } from './discretise.js';
 const LARGE_SYSTEM = 100_000;
 /** With an exact solution, users read errors down to round-off. */
 const TIGHTEST_TOLERANCE = 1e-14;
-/** With no exact solution, users read figures to twelve digits on a small system, and to ten on a large one. */
+/** With no exact solution, users read results to twelve digits on a small system, and to ten on a large one. */
 const SMALL_SYSTEM_TOLERANCE = 1e-12;
 const LARGE_SYSTEM_TOLERANCE = 1e-10;
 /** The solver's error is kept to this fraction of the interpolation error. */
@@ -27,19 +27,21 @@ const SAMPLED_CELLS = 61;
 /** A point of the reference cell that is off every node and line of symmetry. */
 const TEST_POINT: Point = [0.2113, 0.2679];
 
-/** The tolerance at which the solver's error shows in no reported figure. */
+/** The tolerance at which the solver's error should show in no reported quantity. */
 export function defaultTolerance({ setting, system: { space }, constraints }: Discrete): number {
   const { exact } = setting.problem;
   if (constraints.unknowns < LARGE_SYSTEM) return exact ? TIGHTEST_TOLERANCE : SMALL_SYSTEM_TOLERANCE;
   if (!exact) return LARGE_SYSTEM_TOLERANCE;
   const tolerance = FRACTION_OF_INTERPOLATION_ERROR * relativeInterpolationError(space, exact);
+  // The forecast is NaN if the exact solution is 0 at all samples, or is not finite.
   if (Number.isNaN(tolerance)) return TIGHTEST_TOLERANCE;
   return Math.min(LARGE_SYSTEM_TOLERANCE, Math.max(TIGHTEST_TOLERANCE, tolerance));
 }
 
 /**
  * A cheap forecast of the discretisation error: median |u − Iu| / max |u|, over one point in each of some cells, where
- * Iu is the nodal interpolant of the exact solution. It is 0 for a basis whose dofs are not all values at nodes.
+ * Iu is the nodal interpolant of the exact solution. It is 0, which asks for the tightest tolerance, for a basis whose
+ * dofs are not all values at nodes, or whose functions depend on the cell (it has a `fitting`).
  */
 function relativeInterpolationError(space: BasisSpace, exact: Formula): number {
   const { mesh } = space;

@@ -62,7 +62,7 @@ interface State {
   readonly kxx: number;
 }
 
-/** A sentence, without its end, that all these messages share. */
+/** The opening of a sentence that the messages about misfits share. */
 export const NO_MESH_HELPS = 'No mesh makes the errors fall to 0';
 /** A share of the way along an edge that is off its middle, where a misfit may vanish by symmetry. */
 export const OFF_CENTRE = 0.381;
@@ -72,7 +72,10 @@ const SAMPLE_COUNT = 200;
 const RELATIVE_MISFIT_TOLERANCE = 1e-6;
 /** A misfit below this share of |u| is round-off. That is the larger tolerance if u is nearly constant. */
 const VALUE_NOISE = 1e-10;
-/** A line is sampled from this share of the domain's width, beyond the error of coordinates with seven digits. */
+/**
+ * The samples beside a line start at this share of the domain's width from it, which is beyond the error of coordinates
+ * with seven digits.
+ */
 const RELATIVE_SAMPLE_DISTANCE = 2e-7;
 /** The error of an extrapolated limit is taken as this many times its estimate. That covers powers to r^(1/14). */
 const EXTRAPOLATION_SAFETY_FACTOR = 20;
@@ -103,6 +106,7 @@ export class Candidate {
     const bounds = outerBounds(mesh);
     const width = Math.min(bounds.right - bounds.left, bounds.top - bounds.bottom);
     this.domainSize = sizeOfBox(bounds);
+    // The faces of slits have been moved off their line, and the samples must clear that too.
     this.sampleDistance = RELATIVE_SAMPLE_DISTANCE * width + 2 * slitOpeningOf(mesh);
     const samples = spreadSamples(mesh);
     this.samplePoints = samples.map(({ point }) => point);
@@ -123,8 +127,8 @@ export class Candidate {
   }
 
   /**
-   * The limits at a point of a line from one side, where `cell` gives the material. The normal points to the `front`.
-   * The candidate is sampled at one, two and four times the distance to which the line is known.
+   * The limits at a point of a line from one side, where `cell` gives the material. The normal points to the side that
+   * is called `front`. The candidate is sampled at one, two and four times the distance to which the line is known.
    */
   trace({ point, normal }: LinePoint, side: 'front' | 'back', cell: number, uncertainty: LineUncertainty): Trace {
     const step = side === 'front' ? uncertainty.distance : -uncertainty.distance;
@@ -134,7 +138,7 @@ export class Candidate {
     // An error in the normal mixes some of the tangential flux into the normal one.
     const errorOfNormal =
       (uncertainty.angle + RELATIVE_MISFIT_TOLERANCE) * Math.hypot(states[0].fluxX, states[0].fluxY);
-    return { u: extrapolateToLine(values, 0), flux: extrapolateToLine(normalFluxes, errorOfNormal) };
+    return { u: extrapolateToLine(values), flux: extrapolateToLine(normalFluxes, errorOfNormal) };
   }
 
   /** The jump of u across a line or, failing that, of its normal flux; undefined if neither is significant. */
@@ -176,6 +180,7 @@ function spreadSamples(mesh: Mesh): { point: Point; cell: number }[] {
     const cell = Math.floor((k * cellCount(mesh)) / SAMPLE_COUNT);
     const s = (1 / 2 + (k + 1) * R2_STEP_S) % 1;
     const t = (1 / 2 + (k + 1) * R2_STEP_T) % 1;
+    // The reference triangle is half of the unit square, and the reference quadrilateral is [−1, 1]².
     const inTriangle: Point = s + t < 1 ? [s, t] : [1 - s, 1 - t];
     const inQuad: Point = [2 * s - 1, 2 * t - 1];
     return { cell, point: pointInCell(mesh, cell, kindOf(mesh, cell) === 'quad' ? inQuad : inTriangle) };
@@ -200,9 +205,10 @@ function toleranceFor(states: readonly State[], domainSize: number): Candidate['
 
 /**
  * Extrapolates linearly to the line from samples at the distances d, 2d and 4d. The allowance covers a shift of the
- * line by d, and the error of extrapolating, which is estimated by doing the same from 2d and 4d.
+ * line by d, and the error of extrapolating, which is estimated by doing the same from 2d and 4d. `otherError` is added
+ * to it.
  */
-function extrapolateToLine([near, middle, far]: readonly number[], otherError: number): Approximation {
+function extrapolateToLine([near, middle, far]: readonly number[], otherError = 0): Approximation {
   const errorOfShift = Math.abs(middle - near);
   const errorOfExtrapolation = EXTRAPOLATION_SAFETY_FACTOR * Math.abs(2 * near - 3 * middle + far);
   return { value: 2 * near - middle, allowance: otherError + errorOfShift + errorOfExtrapolation };

@@ -1,6 +1,9 @@
 // The points on boundary and interface edges at which an exact solution is tested. Each comes with how well the line
 // through it is known. That matters for a mesh file, whose edges only approximate the curves that the formula was made
 // for.
+//
+// The candidate is that solution, under test. A facet is one side of one cell, a chord is a straight edge that stands
+// for a curve, and a sagitta is the distance between their middles.
 
 import { times } from '../../base/arrays.js';
 import { edgesOf, lengthOfEdge } from '../../core/mesh/edges.js';
@@ -18,7 +21,10 @@ const SAMPLE_COUNT = 300;
 const MIN_SAMPLES_PER_FACET = 2;
 /** A chord meets its curve at its ends. One more sample goes this near an end, where even a small misfit shows. */
 const SHARE_NEAR_END = 0.002;
-/** The sample distance is at most this share of the cell's height, so that all samples of a trace stay in the cell. */
+/**
+ * The sample distance is at most this share of the cell's height, so that the samples from which a one-sided limit is
+ * extrapolated, at up to four times that distance, stay in the cell.
+ */
 const MAX_SHARE_OF_HEIGHT = 0.01;
 
 /** A point of a facet, with the normal that points out of the facet's cell. */
@@ -69,6 +75,7 @@ export function sampleFacets(
 function uncertaintyOfCurve(chords: Chords, point: Point, minDistance: number): LineUncertainty | undefined {
   const { edge, t, distance } = chords.nearest(point);
   const sagitta = Math.abs(chords.sagittaOf(edge));
+  // A point that is this far from the nearest chord lies on an edge that stands for no curve.
   if (sagitta === 0 || distance > 2 * sagitta) return undefined;
   const turn = (8 * sagitta) / lengthOfEdge(chords.mesh, edge);
   const factor = chords.mesh.curves ? turn / 2 : 1;

@@ -1,6 +1,9 @@
 // Checks an exact solution inside the cells. A source that is derived from the formula makes the equation hold wherever
 // the formula is smooth. What remains is to look where it is not smooth: for jumps of u or of the flux across curves,
 // and for point sources that the problem does not state.
+//
+// The candidate is the formula that the user gives as the exact solution, and a misfit is a way in which it fails. It
+// can be non-smooth only on the zeros of some level set functions, such as a divisor or the argument of `abs`.
 
 import { interfaceEdges } from '../../accuracy/singularities/interfaces.js';
 import { edgesOf } from '../../core/mesh/edges.js';
@@ -16,11 +19,15 @@ import { findZeros, ZERO_SEPARATION, type Zero } from './zeros.js';
 
 /** A formula with more level sets than this is a long series, whose further terms are like the first. */
 const MAX_LEVEL_SETS = 40;
+/** The most points that are tested for a source. The stated sources come first, and count toward this. */
 const MAX_ISOLATED_POINTS = 40;
 /** The error of a normal that is taken from a gradient beside the curve, in radians. */
 const NORMAL_ERROR = 1e-4;
-/** A trace takes samples up to this many times the sample distance from its line. */
-const TRACE_REACH = 4;
+/**
+ * A one-sided limit on a curve is extrapolated from samples at up to this many times `candidate.sampleDistance` from
+ * the curve. They must not reach across an edge at which the data changes.
+ */
+const SAMPLE_REACH = 4;
 
 /**
  * `levelSets` are those on which the candidate or K may fail to be smooth. For a mesh file, `chords` are the curves
@@ -62,12 +69,17 @@ function jumpsAcrossCurves(candidate: Candidate, onCurves: readonly LinePoint[],
   return onCurves.flatMap((onCurve, k) => {
     const cell = locations[k]?.cell;
     if (cell === undefined) return [];
-    if (isNearEdges(testedElsewhere, onCurve.point, TRACE_REACH * sampleDistance, chords)) return [];
+    if (isNearEdges(testedElsewhere, onCurve.point, SAMPLE_REACH * sampleDistance, chords)) return [];
+    // The curve runs inside one material, so the same cell gives K on both of its sides.
     return candidate.jumpAcross(onCurve, cell, cell, uncertainty) ?? [];
   });
 }
 
-/** The distinct points among some isolated ones, but for those on Dirichlet edges, which can take up any flow. */
+/**
+ * The distinct points among some isolated ones, but for those on Dirichlet edges, which can take up any flow. A point
+ * counts as on such an edge if the circle of `OUTER_RADIUS` round it, through which its flow is measured, reaches the
+ * edge.
+ */
 function possibleSourcePoints(candidate: Candidate, isolated: readonly Point[], chords: Chords | undefined): Point[] {
   const { setting, domainSize } = candidate;
   const dirichlet = new EdgeIndex(setting.mesh, dirichletEdges(setting.boundary));
@@ -84,6 +96,7 @@ function possibleSourcePoints(candidate: Candidate, isolated: readonly Point[], 
 function isNearEdges(edges: EdgeIndex, point: Point, distance: number, chords: Chords | undefined): boolean {
   const nearestEdge = edges.nearest(point);
   if (!nearestEdge) return false;
+  // The sagitta is how far the curve is from the middle of its edge. It is only estimated, so twice that is allowed.
   const nearestChord = chords?.nearest(point);
   const sagitta = chords && nearestChord ? Math.abs(chords.sagittaOf(nearestChord.edge)) : 0;
   return nearestEdge.distance <= distance + 2 * sagitta;

@@ -1,5 +1,7 @@
 // Checks that the formula which a case gives as `exact` solves the problem that the case states. If it does not, errors
 // against it cannot fall to 0, and the user should learn why before reading them. This file gathers all the checks.
+//
+// The formula under test is called the candidate, and each failure is a misfit.
 
 import type { CoarseProblem } from '../../accuracy/singularities/coarse-problem.js';
 import { largestMagnitude } from '../../base/arrays.js';
@@ -20,12 +22,14 @@ const SOURCE_TOLERANCE = 1e-7;
 
 /**
  * The ways in which `exact` fails on the boundary, across lines and at points. These do not depend on the mesh of a
- * solve, so they are found once, on the coarse problem. `sourceMisfits` checks the differential equation itself.
+ * solve, so they are found once, on the coarsest mesh that fits the problem. `sourceMisfits` checks the differential
+ * equation itself.
  */
 export const exactSolutionMisfits = memoizePerObject(({ problem, setting, chords }: CoarseProblem): Misfit[] => {
   if (!problem.exact) return [];
   const candidate = new Candidate(problem.exact, setting);
   const diffusions = [...setting.samples.keys()].flatMap(({ diffusion }) => diffusion.entries);
+  // These are the curves and points at which a formula may be non-smooth, such as the zeros of a divisor.
   const levelSets = nonSmoothSetsOf([problem.exact.expression, ...diffusions]);
   const mayJump = levelSets.length > 0;
   return [
@@ -36,15 +40,15 @@ export const exactSolutionMisfits = memoizePerObject(({ problem, setting, chords
   ];
 });
 
-/** Checks the named points whose values fix the constant of a pure Neumann problem. */
+/** Checks the pins, which are the named points whose values fix the constant of a pure Neumann problem. */
 function misfitsAtPins({ exact, setting, tolerance }: Candidate): Misfit[] {
   const misfits: Misfit[] = [];
   for (const { name, place, point, value } of setting.problem.pins ?? []) {
     const exactValue = valueAt(exact.expression, ...point);
     if (Math.abs(exactValue - value) > tolerance.u) {
       const text =
-        `"exact" disagrees with the point "${name}": it is ${briefNumber(exactValue)} at ${pointText(...point)}, where ` +
-        `${briefNumber(value)} is given. ${NO_MESH_HELPS}; give the value as exact.`;
+        `"exact" disagrees with the point "${name}": it is ${briefNumber(exactValue)} at ${pointText(...point)}, ` +
+        `where ${briefNumber(value)} is given. ${NO_MESH_HELPS}; give the value as exact.`;
       misfits.push({ place, text });
     }
   }

@@ -4,6 +4,9 @@
 // The edges of a mesh file may be chords of a curve for which the formula was made. So where a test fails on such an
 // edge, it is repeated with an allowance for the distance to the curve. A formula that passes only then gets a message
 // of its own.
+//
+// The formula under test is called the candidate, and a misfit is the message for a failure. Its trace is the limit of
+// u and of the normal flux on one side of an edge, each with an allowance for its error.
 
 import { interfaceEdges } from '../../accuracy/singularities/interfaces.js';
 import { memoize } from '../../base/cache.js';
@@ -52,11 +55,13 @@ interface Mismatch {
  */
 export function misfitsOnEdges(candidate: Candidate, chords: Chords | undefined, mayJump: boolean): Misfit[] {
   const { mesh, boundary } = candidate.setting;
+  // Ties, which are the periodic and floating conditions, are left to `on-ties.ts`.
   const parts = boundary.parts.filter(
     ({ condition }) => !isTie(condition) && (mayJump || !isDerivedFromExact(condition, candidate)),
   );
   const outcomes = [
     ...parts.map(({ condition, edges }) => checkCondition(candidate, condition, edges, chords)),
+    // The edges with no condition are insulated.
     checkCondition(candidate, undefined, boundary.insulated, chords),
     checkInterfaces(candidate, chords),
   ];
@@ -93,7 +98,8 @@ function checkInterfaces(candidate: Candidate, chords: Chords | undefined): Outc
   const edgesWithCondition = new Set(boundary.parts.flatMap(({ edges }) => edges));
   const interfaces = [...interfaceEdges(candidate.setting)];
   const facets = interfaces.filter((edge) => !edgesWithCondition.has(edge)).map((edge) => firstFacet[edge]);
-  // The chords of a file cover only its groups, and it has no group for the border of a region that `where` selects.
+  // The chords of a file cover only its boundary, named lines and named regions. They miss the border of a
+  // region that a predicate selects.
   const interfaceChords = mesh.curves && chords ? new Chords(mesh, interfaces) : chords;
   const { failures, fitsOnlyCurveAt } = runTest(
     (sample, uncertainty) =>
@@ -146,6 +152,7 @@ function conditionTest(candidate: Candidate, condition: Condition | undefined): 
 
   return (sample, uncertainty) => {
     const { point, normal, cell } = sample;
+    // The normal points out of the cell, so the cell is at the back of the edge.
     const { u, flux } = candidate.trace(sample, 'back', cell, uncertainty);
     const { alpha, g } = dataAt(point, sample);
     let actual = alpha * u.value;

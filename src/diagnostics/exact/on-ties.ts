@@ -3,6 +3,9 @@
 // - on a periodic pair of sides, u differs by the stated jump, and the outward fluxes cancel;
 // - on a floating boundary, u is constant, and ∫(K∇u)·n is the stated flow;
 // - on a line source, the outward fluxes of the two faces add up to the stated density.
+//
+// The formula under test is called the candidate, and a misfit is the message for a failure. A link is a pair of
+// periodic edges, `edge` and `mate`. A flow is a flux integrated over edges, and the gross flow adds up magnitudes.
 
 import { edgeLengthsOn } from '../../backends/integration/areas.js';
 import { groupBy, sumOf } from '../../base/arrays.js';
@@ -25,7 +28,7 @@ const POINTS_PER_EDGE = 16;
 /** The share of the gross flow by which that rule, and chords in place of a curve, may miss the flow. */
 const FLOW_ALLOWANCE = 0.02;
 
-/** The face of an edge that belongs to its first cell or, for an inner edge, to its second. */
+/** One side of an edge: that of its first cell or, for an inner edge, that of its second. */
 type Face = 'first' | 'second';
 
 /** A quantity at one point, as the candidate makes it and as a condition states it. */
@@ -68,8 +71,9 @@ function checkFloatingBoundary(candidate: Candidate, { condition, edges }: Bound
   // The values are taken at vertices, which lie on the true curve even if the edges between them do not.
   const values = thinOut(edges).map((edge) => valueAt(candidate.exact.expression, ...endsOfEdge(mesh, edge)[0]));
   const variation = Math.max(...values) - Math.min(...values);
-  if (variation > candidate.tolerance.u)
+  if (variation > candidate.tolerance.u) {
     return [disagreement(condition, `it varies by ${briefNumber(variation, 3)} there`)];
+  }
 
   const lengthOf = edgeLengthsOn(mesh);
   let netFlow = 0;
@@ -126,6 +130,7 @@ function traceOnEdge(candidate: Candidate, edge: number, share: number, face: Fa
   const normal: Point = face === 'first' ? [nx, ny] : [-nx, -ny];
   const cell = cellOfFacet(face === 'first' ? firstFacet[edge] : secondFacet[edge]);
   const uncertainty = { distance: candidate.sampleDistance, angle: 0 };
+  // The normal points out of the cell, so the cell is at the back of the edge.
   return { point, ...candidate.trace({ point, normal }, 'back', cell, uncertainty) };
 }
 

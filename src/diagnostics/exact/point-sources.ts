@@ -3,6 +3,8 @@
 // The net flow out of a small circle, −∮(K∇u)·n, tends to the strength of the source at its centre. Where there is no
 // source, the gross flow ∮|K∇u| tends to 0 too, which it does not at a dipole. Both are integrated by the midpoint rule
 // on two circles, and a value that is nearly the same on both is taken for the limit.
+//
+// The formula under test is called the candidate, and a misfit is the message for a failure.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { briefNumber } from '../../base/text.js';
@@ -54,6 +56,7 @@ function misfitAt(candidate: Candidate, centre: Point, outer: Flow, inner: Flow)
     return { place: stated[0].place, text };
   }
 
+  // A flux becomes a flow through a length or, in a body of revolution, through an area.
   const negligibleFlow = candidate.tolerance.flux * domainSize * (setting.mesh.isRevolved ? domainSize : 1);
   const isMonopole = Math.abs(inner.net) > negligibleFlow && agree(outer.net, inner.net);
   const grossFlowPersists = inner.gross > Math.max(negligibleFlow, (1 - FLOW_TOLERANCE) * outer.gross);
@@ -67,7 +70,10 @@ function misfitAt(candidate: Candidate, centre: Point, outer: Flow, inner: Flow)
   return { place: candidate.exact.place, text };
 }
 
-/** The flow through the part of each circle that is in the domain. With an axis, it is that through the whole ring. */
+/**
+ * The flow through the part of each circle that is in the domain. In a body of revolution, it is that through the
+ * surface which the circle sweeps out, with the weight `ringAt(x)` = 2πx.
+ */
 function flowsOutOfCircles(candidate: Candidate, centres: readonly Point[], relativeRadius: number): Flow[] {
   const { setting, domainSize } = candidate;
   const radius = relativeRadius * domainSize;

@@ -1,6 +1,7 @@
 // Finds where an exact solution may fail to be smooth. That can happen only on certain level sets: where a divisor, the
-// argument of a root, or the two sides of a comparison, give 0. This file projects points from all over the domain onto
-// such a set by Newton's method, and tells its curves from its isolated points.
+// argument of a root, or the difference of the two sides of a comparison, is 0. The candidate is the solution under
+// test. This file projects points from all over the domain onto such a set by Newton's method, and tells its curves
+// from its isolated points.
 
 import { directionOf, distanceBetween, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { compile } from '../../formula/compile.js';

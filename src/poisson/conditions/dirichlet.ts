@@ -1,5 +1,8 @@
 // Dirichlet conditions u = g, imposed strongly by interpolation. The dofs on an edge decide some functionals of the
 // trace of u: values, moments and tangential derivatives. Each of these is set to the same functional of g.
+//
+// A facet is one side of one cell, and the skeleton of an element is its dofs on vertices and edges. The `order` of a
+// functional is how often it differentiates along the edge, and its `terms` are the pairs [dof, factor] that make it.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { withCapacity } from '../../base/memory.js';
@@ -68,6 +71,7 @@ export function dirichletData(space: BasisSpace, { parts }: Boundary): Dirichlet
   let dataScale = 0;
 
   const fixDof = ({ terms, points }: TraceFunctional, prescribed: DirichletValue): void => {
+    // A value or a mean is a single dof.
     const [[dof]] = terms;
     const later = fixed.get(dof);
     if (!later) {
@@ -79,6 +83,7 @@ export function dirichletData(space: BasisSpace, { parts }: Boundary): Dirichlet
 
   // The last condition comes first, since the first value that a dof gets is the one that it keeps.
   for (const { condition, edges } of parts.toReversed()) {
+    // Only a flux condition has the value 'exact', so the second test just narrows the type.
     if (condition.kind !== 'dirichlet' || condition.value === 'exact') continue;
     const { expression, place } = condition.value;
     const interpolate = interpolator(needsHessian ? withHessian(expression) : withGradient(expression), fixed);
@@ -86,12 +91,13 @@ export function dirichletData(space: BasisSpace, { parts }: Boundary): Dirichlet
       for (const trace of tracesOn(facet, runsBackward(mesh, facet))) {
         const { value, gradientNorm } = interpolate(trace);
         if (trace.order === 0 && !Number.isFinite(value)) {
-          throw badValue(place, briefNumber(value), trace.points, 0, 'finite');
+          throw badValue(place, briefNumber(value), trace.points, /* first point */ 0, 'finite');
         }
         if (trace.isValueOrMean) {
           dataScale = Math.max(dataScale, Math.abs(value), finiteOrZero(meshSize * gradientNorm));
           fixDof(trace, { condition, value });
         } else {
+          // A derivative of g that is not finite, as at a singular point, is replaced by the limiter or by 0.
           const safeValue =
             trace.order === 1 ? limitDerivative(value, trace, thirdsOf(meshEdges.ofFacet[facet]), expression) : value;
           shapeEquations.push({ trace, terms: trace.terms, value: finiteOrZero(safeValue) });
@@ -146,6 +152,7 @@ function limitDerivative(
   thirds: readonly EdgePoint[],
   g: Expression,
 ): number {
+  // A tangential derivative has the factors 0, tx and ty for g, ∂g/∂x and ∂g/∂y.
   const [, tangentX, tangentY] = trace.factors[0];
   const points = thirds.map(({ x, y }): Point => [x, y]);
   const direction = Math.sign(tangentX * (points[3][0] - points[0][0]) + tangentY * (points[3][1] - points[0][1]));
@@ -160,7 +167,9 @@ function limitDerivative(
   return Math.abs(derivative - meanSecant) <= maxDeviation ? derivative : meanSecant;
 }
 
-/** Adds the Dirichlet constraints on the dofs of u − offset. */
+/**
+ * Adds the Dirichlet constraints on the dofs of u − offset, where the offset is a constant taken off u for the solve.
+ */
 export function constrainToData(
   builder: ConstraintBuilder,
   { fixed, shapeEquations }: DirichletData,

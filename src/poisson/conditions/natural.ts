@@ -1,4 +1,4 @@
-// Neumann and Robin conditions, (K∇u)·n + α·u = g, as integrals over facets.
+// Neumann and Robin conditions, (K∇u)·n + α·u = g, as integrals over facets (sides of cells).
 
 import { FormulaCoefficient } from '../../backends/forms/formula-form.js';
 import { edgeLengthsOn } from '../../backends/integration/areas.js';
@@ -33,6 +33,7 @@ export function naturalConditions({ mesh, boundary, materials, problem }: Settin
     return Array.from(byMaterial, ([material, facetsOfMaterial]) => {
       const [, alphaU, fluxX, fluxY] = conditionFormulas(condition, material, problem);
       const place = `${condition.place} (the flux of the exact solution)`;
+      // The second argument is the vector whose normal component is added.
       const g = new FormulaCoefficient({ expression: alphaU, place }, [fluxX, fluxY]);
       return { over: { kind: 'facets', facets: facetsOfMaterial }, alpha, g };
     });
@@ -40,8 +41,9 @@ export function naturalConditions({ mesh, boundary, materials, problem }: Settin
 }
 
 /**
- * The condition of a part of the boundary, with a floating one turned into a Neumann one. Test functions are constant
- * on a floating boundary, so any Neumann data with the right total flux has the same effect; this takes a constant.
+ * The condition of a part of the boundary, with a floating one (u is an unknown constant, and the total flux is given)
+ * turned into a Neumann one. Test functions are constant on a floating boundary, so any Neumann data with the right
+ * total flux has the same effect; this takes a constant.
  */
 export function withFlowSpread({ condition, edges }: BoundaryPart, mesh: Mesh): Condition {
   if (condition.kind !== 'floating') return condition;

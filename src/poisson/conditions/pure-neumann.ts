@@ -2,7 +2,9 @@
 // only up to a constant, and exists only if the data meets the compatibility condition ∫f dx + ∫g ds = 0.
 //
 // This file finds such parts, checks that condition, takes what little is left of the imbalance off the load, and
-// chooses a dof to fix at 0 for the solve. The constant is set afterwards, by a mean of zero or by the user's pin.
+// chooses a dof to fix at 0 for the solve. The constant is set afterwards, by a mean of zero or by a pin, which is a
+// value that the user gives at one point. The file also removes the one other cause of a singular matrix, a linear
+// dependence among the functions of some bases.
 
 import type { CellSystem } from '../../backends/assembly/cell-system.js';
 import { coefficientOf } from '../../backends/forms/formula-form.js';
@@ -34,7 +36,7 @@ export interface PureNeumannPart {
   readonly cellOfFixedDof: number;
   /** ∫f dx + ∫g ds, which should be 0. It has been taken off the load. */
   readonly imbalance: number;
-  /** The size of the imbalance, relative to the sum of the sizes of the loads. */
+  /** The size of the imbalance, relative to the flow, which is the sum of the magnitudes of the loads. */
   readonly relativeImbalance: number;
 }
 
@@ -45,9 +47,14 @@ const MAX_MANUFACTURED_IMBALANCE = 2e-2;
 /** All loads can vanish, as those of cos 2πx do on one cell, so this fraction of ∫|f| + ∫|g| is added to their sum. */
 const MIN_FLOW_FRACTION = 1e-6;
 
-/** Finds the pure Neumann parts, and changes the load of the system so that it adds up to 0 on each. */
+/**
+ * Finds the pure Neumann parts, and changes the load of the system so that it adds up to 0 on each. It also updates
+ * `system.totals.overCells`, which is ∫f dx, to match.
+ */
 export function balancePureNeumannParts(system: CellSystem, setting: Setting): PureNeumannPart[] {
   const { space, load, matrices, totals } = system;
+  // The row sums of a cell's matrix are a(1, v). The flag is set where they are not 0, as with a reaction or Robin
+  // term.
   const parts = pureNeumannCells(setting, (cell) => matrices.hasRowSums[cell] === 1);
   if (parts.length === 0) return [];
   const integrals = basisIntegrals(space);
@@ -59,11 +66,12 @@ export function balancePureNeumannParts(system: CellSystem, setting: Setting): P
       );
     }
     const dofs = dofsOfCells(space, cells);
-    // The functions of these dofs add up to 1, so their loads add up to l(1) = ∫f dx + ∫g ds.
+    // `unity` marks the dofs whose functions add up to 1, so their loads add up to l(1) = ∫f dx + ∫g ds. Those from
+    // `system.size` on are interior dofs, whose loads static condensation has passed on to the others.
     const valueDofs = dofs.filter((dof) => dof < system.size && space.unity[dof]);
     const imbalance = sumOf(valueDofs, (dof) => load[dof]);
     const flow = sumOf(valueDofs, (dof) => Math.abs(load[dof])) + minFlow;
-    // With no data at all, the quotient is 0/0.
+    // With no data at all, the quotient is 0/0, and `|| 0` turns that NaN into 0.
     const relativeImbalance = Math.abs(imbalance) / flow || 0;
     checkCompatible(setting, cells, imbalance, relativeImbalance);
 
@@ -72,6 +80,7 @@ export function balancePureNeumannParts(system: CellSystem, setting: Setting): P
     for (const dof of valueDofs) load[dof] -= (imbalance * Math.abs(integrals[dof])) / totalWeight;
     totals.overCells -= imbalance;
 
+    // The first dof of a cell is taken to be a value or a mean, so that fixing it fixes the constant.
     const cellOfFixedDof = bestConductingCell(system, cells);
     return {
       cells,
@@ -136,12 +145,15 @@ export function imbalanceText(imbalance: number, relativeImbalance: number): str
 
 /**
  * The cells of each connected part of the domain that has no Dirichlet edge, and no cell that `fixesConstant`, as one
- * with a reaction or Robin term does. Periodic and floating conditions connect the parts that they tie.
+ * with a reaction or Robin term does. Periodic conditions, and floating ones (u is one unknown constant), connect the
+ * parts that they tie.
  */
 export function pureNeumannCells(
   { mesh, boundary, ties }: Setting,
   fixesConstant: (cell: number) => boolean,
 ): number[][] {
+  // Every part has a boundary, so if all of that is Dirichlet, no part is free. The shortcut is not taken for a body of
+  // revolution, whose edges on the axis are listed neither as insulated nor under a condition.
   const hasOnlyDirichletSides =
     boundary.insulated.length === 0 && boundary.parts.every(({ condition }) => condition.kind === 'dirichlet');
   if (hasOnlyDirichletSides && !mesh.isRevolved) return [];
@@ -188,6 +200,7 @@ export function removeLinearDependence(builder: ConstraintBuilder, space: BasisS
   for (const [firstCell] of pureNeumannCells(setting, (cell) => floatingCells.has(cell))) {
     const element = elementAt(space, firstCell);
     const zeroCombination = linearDependenceOf(element) ?? [];
+    // `unity` marks the dofs that are values or means.
     const valueIndices = [...zeroCombination.keys()].filter((i) => element.unity[i]);
     if (valueIndices.length === 0) continue;
     valueIndices.sort((i, j) => zeroCombination[i] - zeroCombination[j]);

@@ -1,6 +1,9 @@
 // Periodic and floating conditions as multi-point constraints. Both act on the functionals of the trace of u that the
 // dofs of an edge decide: values and means, and also tangential derivatives and higher moments, which describe the
 // shape of the trace and vanish for a constant.
+//
+// On a floating boundary u is one unknown constant. A periodic link is a pair of edges, `edge` and `mate`. A facet is
+// one side of one cell, and the `terms` of a functional are the pairs [dof, factor] that make it.
 
 import { InputError } from '../../base/errors.js';
 import { briefNumber, pointText } from '../../base/text.js';
@@ -48,9 +51,10 @@ function constrainPeriodicValues(
   const shapeEquations: TraceEquation[] = [];
   for (const { edge, mate, condition } of links) {
     // The mate runs the opposite way, so its functionals are taken from its other end.
-    const mateTraces = tracesOn(firstFacet[mate], true);
+    const mateTraces = tracesOn(firstFacet[mate], /* fromOtherEnd */ true);
     const jump = constantValueOfCondition(condition);
-    for (const trace of tracesOn(firstFacet[edge], false)) {
+    for (const trace of tracesOn(firstFacet[edge], /* fromOtherEnd */ false)) {
+      // The slot of a functional is its kind and its position along the edge.
       const mateTrace = mateTraces.find(({ slot }) => isSameSlot(slot, trace.slot));
       if (!mateTrace) {
         throw new InputError(
@@ -63,11 +67,13 @@ function constrainPeriodicValues(
         shapeEquations.push({ trace, terms: difference, value: 0 });
         continue;
       }
+      // `add` gives 0, or the amount by which the equation contradicts earlier ones.
       const misfit = builder.add(difference, jump);
       if (Math.abs(misfit) <= CONTRADICTION_TOLERANCE * (Math.abs(jump) + dataScale)) continue;
       throw new InputError(
         `${condition.place}: at ${positionText(trace)} the other conditions make u on "${condition.name}" less u on ` +
-          `"${condition.partner}" ${briefNumber(jump - misfit)}, but the jump is ${briefNumber(jump)}; make them agree.`,
+          `"${condition.partner}" ${briefNumber(jump - misfit)}, but the jump is ${briefNumber(jump)}; make them ` +
+          'agree.',
       );
     }
   }

@@ -1,5 +1,8 @@
-// The figures of our equation. Rows, tables, CSV columns, outputs, expectations and intervals all go through these
-// lists, so a new figure is one more definition here.
+// The figures, or reported quantities, of −∇·(K∇u) + c·u = f. Rows (the results of one solve each), tables, CSV
+// columns, the user's own formulas and expected values, and error intervals all go through these lists, so a new figure
+// is one more definition here.
+//
+// `figure.ts` explains the members of a definition. A probe is a point at which the user asks for u.
 
 import { FormulaCoefficient, type FormulaForm } from '../../backends/forms/formula-form.js';
 import { Workspace } from '../../backends/kernels/workspace.js';
@@ -78,7 +81,7 @@ export const PROBE: FigureFamily = {
   measure: ({ solved, probes }) => probes.map((location, k) => [`${k + 1}`, valuesAt(solved.solution, location)[0]]),
 };
 
-/** The constant value of u on each floating boundary. */
+/** The value of u on each floating boundary, where it is one unknown constant. */
 export const FLOATING: FigureFamily = {
   prefix: 'floating',
   field: 'floating',

@@ -1,4 +1,8 @@
 // A figure is a quantity of the solution that is reported, such as its energy or the flux through a boundary.
+//
+// A row holds the results of one solve. A probe is a point at which u is reported, an output is the user's formula of
+// other figures, and an expectation is a value that the user expects. `solve` is the command that refines until each
+// figure has an error interval with the digits that are asked for.
 
 import type { FormulaForm } from '../../backends/forms/formula-form.js';
 import type { Warn } from '../../base/errors.js';

@@ -1,6 +1,9 @@
 // Divides the consistent flux of each vertex among the constrained (Dirichlet, floating or periodic) edges that meet
 // there. The residual of the discrete equations gives only the total at a vertex, but the flux is reported for each
 // named boundary, and a corner belongs to two of them.
+//
+// On a floating edge u is one unknown constant. The mate of a periodic edge is the edge that is identified with it, and
+// runs the opposite way.
 
 import { Matrix, solve } from 'ml-matrix';
 import { addTo, groupBy, sumOf } from '../../base/arrays.js';
@@ -25,8 +28,9 @@ export interface ShareEstimate {
 
 /**
  * The flux through each constrained edge, which is the sum of the shares of its ends. The shares at a vertex add up to
- * its flux, and those of two ends that a periodic condition identifies are opposite. Where all the edges at a vertex
- * have one label, no reported flux depends on how they divide it, so they get equal shares, which needs no estimate.
+ * its flux, and those of two ends that a periodic condition identifies are opposite. Two edges have the same label if
+ * they count toward the same reported fluxes. Where all the edges at a vertex have one label, no reported flux depends
+ * on how they divide it, so they get equal shares, which needs no estimate.
  */
 export function constrainedEdgeFluxes(
   { mesh, boundary, ties }: Setting,
@@ -118,6 +122,7 @@ function balancedShares(
   // With periodic edges alone, the totals add up to 0 and λ is free by a constant. This term fixes the constant.
   if (shares.every(({ imageRow }) => imageRow !== undefined)) addWeight(0, 0, totalWeight);
 
+  // The multipliers come out as λ times the total weight.
   const multipliers = solve(laplacian, Matrix.columnVector(defects)).getColumn(0);
   return shares.map(({ row, imageRow, flux, weight }) => {
     const imageMultiplier = imageRow === undefined ? 0 : multipliers[imageRow];

@@ -4,6 +4,10 @@
 // the consistent flux, or reaction: for a basis function φ there, the residual a(u, φ) − l(φ) is ∫(K∇u)·n·φ ds. These
 // nodal fluxes converge faster than the gradient does, and balance the sources exactly. They are gathered to the
 // vertices here, and flux-shares.ts divides the flux of each vertex among its edges.
+//
+// On a floating edge u is one unknown constant. A facet is one side of one cell, and starts at the vertex
+// `mesh.corners[facet]`. An element's `skeleton` is its dofs on vertices and edges, and `onSide` gives those of one
+// side, each with its local index i and its fraction t of the way along.
 
 import type { FacetTerms } from '../../backends/forms/facet-terms.js';
 import { coefficientOf } from '../../backends/forms/formula-form.js';
@@ -72,6 +76,7 @@ export function naturalFluxes({ mesh, blocks }: Solution, facetTerms: readonly F
   const fluxes = new Map<number, number>();
   for (const { facet, bilinear, linear } of facetTerms) {
     const { rule, u } = quadratureOn(facet);
+    // These are α and g at the quadrature points. `u.values` holds u, ∂u/∂x and ∂u/∂y at each.
     const alpha = coefficientOf(bilinear, VALUE, VALUE);
     const g = coefficientOf(linear, VALUE);
     rule.reinit(cellOfFacet(facet));
@@ -189,13 +194,15 @@ function gradientFluxEstimator(
         length += ds;
       });
     }
+    // An estimate that is not finite is dropped. The shares at the vertex still add up to its flux.
     return { flux: Number.isFinite(flux) ? flux : 0, length };
   };
 }
 
 /**
  * The edges of each boundary whose flux is reported. The names are those of the mesh's facet sets, as far as these lie
- * on the boundary or have a condition; the labels of conditions with a `where`; and `all`, for edges with no other.
+ * on the boundary or have a condition; the names of conditions that select their edges by a predicate, `where`; and
+ * `all`, for edges with no other.
  */
 export function namedEdges({ mesh, boundary }: Pick<Setting, 'mesh' | 'boundary'>): Map<string, Set<number>> {
   const edgesWithFlux = new Set([...outerEdges(mesh), ...boundary.parts.flatMap(({ edges }) => edges)]);
@@ -208,6 +215,7 @@ export function namedEdges({ mesh, boundary }: Pick<Setting, 'mesh' | 'boundary'
     addEdges(set.name, edges);
   }
   for (const { condition, edges } of boundary.parts) {
+    // The loop above has covered a condition that is named after a facet set.
     if (findGroups(condition.name, mesh.facetSets).length > 0) continue;
     const otherBoundaries = [...edgesByName].filter(([name]) => name !== condition.name);
     const hasOtherName = (edge: number): boolean => otherBoundaries.some(([, members]) => members.has(edge));

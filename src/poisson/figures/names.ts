@@ -1,5 +1,8 @@
-// Figures go by their names, such as energy or flux_top, in rows, files and formulas. This is the one place that takes
-// such a name apart, and that puts it into words.
+// Figures (reported quantities) go by their names, such as energy or flux_top, in results, files and formulas. This is
+// the one place that takes such a name apart, and that puts it into words.
+//
+// A family has one member for each boundary, for each probe (a point at which u is reported), or for each of the user's
+// own formulas.
 
 import { FIGURE_FAMILIES, FIGURES, memberName, PROBE } from './catalogue.js';
 import type { Figure, FigureFamily } from './figure.js';
@@ -30,6 +33,7 @@ export function definitionOf(name: string): Figure | FigureFamily | undefined {
   return FIGURES.find((figure) => figure.name === name) ?? familyOf(name);
 }
 
+/** Whether a figure gets an error interval, but as a rule no refinement for the sake of its digits. */
 export const isIncidental = (name: string): boolean => definitionOf(name)?.isIncidental ?? false;
 
 /** The heading of a figure in a table, such as "max gradient" or "flux top". */

@@ -1,5 +1,6 @@
-// A pin is a value of u that the user gives at one point. On a pure Neumann part of the domain, u is decided only up to
-// a constant, and the solver gives it mean zero. A pin chooses another constant, after the solve.
+// A pin is a value of u that the user gives at one point. On a pure Neumann part of the domain, which is a connected
+// part with no Dirichlet edge, reaction or Robin term, u is decided only up to a constant, and the solver gives it mean
+// zero. A pin chooses another constant, after the solve.
 
 import { cellAreas } from '../../backends/integration/areas.js';
 import { sumOf } from '../../base/arrays.js';
@@ -59,14 +60,16 @@ export function applyPins(solved: Solved): Solved {
     integral += shift * area;
   }
   const { mesh, ties } = solved.setting;
-  const shiftOfFloatingPart = (k: number): number => shifts[startOfEdge(mesh, ties.floating[k].edges[0]).cell];
+  // The constant value of u on a floating boundary moves with the cells beside it.
+  const shiftOfFloatingBoundary = (k: number): number => shifts[startOfEdge(mesh, ties.floating[k].edges[0]).cell];
   // The energy and the fluxes stay, since a constant changes neither on a pure Neumann part.
   return {
     ...solved,
     expansion: solved.expansion && { ...solved.expansion, shifts },
-    floating: solved.floating?.map((value, k) => value + shiftOfFloatingPart(k)),
+    floating: solved.floating?.map((value, k) => value + shiftOfFloatingBoundary(k)),
     solution: withShifts(solved.solution, shifts),
     integral,
+    // Only the parts with no pin still have mean zero.
     pureNeumann: solved.pureNeumann.filter((part) => parts.every(({ cells }) => cells !== part)),
   };
 }

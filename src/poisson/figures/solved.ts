@@ -1,5 +1,9 @@
 // The step after the linear solve. It computes the figures (reported quantities) that need the discrete system: the
 // energy, the consistent fluxes and their balance, and estimates of round-off. Later steps work from `Solved` alone.
+//
+// The consistent flux at a constrained dof is the residual a(u, φ) − l(φ) of its function. The offset is a constant
+// that was taken off u for the solve. On a floating boundary u is one unknown constant, and a pin is a value that the
+// user gives at one point, to fix the free constant of a pure Neumann part of the domain.
 
 import type { OffsetField } from '../../backends/assembly/field.js';
 import { integralOfField, removeMeans } from '../../backends/integration/basis-integrals.js';
@@ -154,6 +158,7 @@ function energiesOf({ discrete: { system }, field, condensedEnergy }: Galerkin):
   // The row sums are a(1, φᵢ): ∫c·φᵢ dx from the cells, and ∫α·φᵢ ds from the facets. They are absent if they are 0.
   const reactionIntegral = cellRowSums ? dot(cellRowSums, w) : 0;
   const robinIntegral = facetRowSums ? dot(facetRowSums, w) : 0;
+  // `space.unity` holds the coefficients of the function 1.
   const reactionOfOne = cellRowSums ? dot(space.unity, cellRowSums) : 0;
   const robinOfOne = facetRowSums ? dot(space.unity, facetRowSums) : 0;
   const energyOfOne = reactionOfOne + robinOfOne;
@@ -176,7 +181,7 @@ function fluxesOf(
 ): { fluxes: Record<string, number>; balance: Balance } {
   const { space, totals, facetTerms } = system;
   // The facet terms and the totals of the system are those for w = u − offset.
-  const w = solutionOf({ ...field, offset: 0 }, true);
+  const w = solutionOf({ ...field, offset: 0 }, /* as the boundary conditions see it */ true);
   const edgeFluxes = naturalFluxes(w, facetTerms);
   const atVertices = vertexFluxes(space, setting, nodalFluxes, edgeFluxes);
   const { fluxes, ofEdges, oneWayFlow } = namedFluxes(solution, setting, atVertices, edgeFluxes, space);
@@ -201,7 +206,8 @@ function roundOffOf(
   const hasNoFixedDof = dirichlet.fixed.size === 0 && pureNeumann.length === 0;
   const constantError = (Number.EPSILON * flow) / energyOfOne;
   return {
-    // For w = 0 the quotient is 0/0.
+    // `gross` is the energy from the diagonals of the element matrices alone, which sets the scale of their round-off.
+    // For w = 0 the quotient is 0/0, and counts as 0.
     matrixRoundOff: (Number.EPSILON * condensedEnergy.gross) / Math.abs(energyOfW) || 0,
     underflows: energyOfW < MIN_SQUARABLE_SIZE ** 2 && maxOfW > 0 && maxOfW < MIN_SQUARABLE_SIZE,
     constantRoundOff: hasNoFixedDof && energyOfOne > 0 ? constantError / (Math.abs(system.offset) + maxOfW) : 0,

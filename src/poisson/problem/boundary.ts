@@ -1,4 +1,8 @@
 // Decides which condition applies on each edge of a mesh, and refuses a condition that cannot apply where it is put.
+//
+// A facet set is a named group of edges of the mesh. A condition selects edges by such a name, by its predicate
+// `where`, or by both. A natural condition is a Neumann or Robin one, and on a floating boundary u is one unknown
+// constant. `atPlace` puts a position in the user's file before the message of an error.
 
 import { times } from '../../base/arrays.js';
 import { atPlace, InputError } from '../../base/errors.js';
@@ -52,6 +56,7 @@ export function assignConditions(conditions: readonly Condition[], mesh: Mesh): 
   const parts: BoundaryPart[] = [];
   for (const [condition, { edges, displaced }] of claims) {
     const overrides = [...displaced].filter((earlier) => !haveSameData(earlier, condition));
+    // A condition whose data uses the normal is split into pieces whose data is in x and y alone.
     const pieces = withoutNormals(condition, condition === restCondition ? unclaimed : edges, mesh);
     // Only the first piece lists the overrides, so that the user is told of them once.
     pieces.forEach((piece, k) => parts.push({ ...piece, overrides: k === 0 ? overrides : [] }));
@@ -116,7 +121,8 @@ function selectEdges(condition: Condition, mesh: Mesh): readonly number[] {
   checkInnerEdges(condition, edges, mesh);
 
   const offAxis = withoutAxis(mesh, edges);
-  // Symmetry makes the flux 0 on the axis, so a condition that says the same does no harm there.
+  // Symmetry makes the flux 0 on the axis, so a condition that says the same does no harm there. Nor does one that is
+  // derived from the exact solution.
   if (offAxis.length === 0 && !hasZeroFlux(condition) && !condition.isDerived) {
     throw new InputError(
       `"${name}" lies on the axis, which has no area, so no condition can act there; ` +
@@ -154,8 +160,8 @@ function checkInnerEdges(condition: Condition, edges: readonly number[], mesh: M
   const need = needForNormal(condition, isWhollyInside);
   if (!need) return;
   throw new InputError(
-    `"${condition.name}" has ${countWithNoun(innerCount, 'edge')} inside the domain, where there is no outward direction, ` +
-      `which ${need.clause}. ${isWhollyInside ? need.remedy : 'Add interior: false to leave them out.'}`,
+    `"${condition.name}" has ${countWithNoun(innerCount, 'edge')} inside the domain, where there is no outward ` +
+      `direction, which ${need.clause}. ${isWhollyInside ? need.remedy : 'Add interior: false to leave them out.'}`,
   );
 }
 

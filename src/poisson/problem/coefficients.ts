@@ -1,4 +1,4 @@
-// The coefficients of a material as a list, for the analyses that treat them all alike.
+// The coefficients of −∇·(K∇u) + c·u = f in one material as a list, for the analyses that treat them all alike.
 
 import { checkNonNegative, checkPositiveDefinite } from '../../backends/forms/coercivity.js';
 import { valuesOf, type Formula } from '../../formula/formula.js';
@@ -16,8 +16,7 @@ export function materialFormulas(material: Material): Expression[] {
 }
 
 /**
- * Refuses a material for which the problem is not elliptic at one of these points: K must be positive definite, and c ≥
- * 0.
+ * Throws unless K is positive definite and c ≥ 0 at each of the points, which are x₀, y₀, x₁, y₁, ….
  */
 export function checkElliptic({ diffusion, reaction }: Material, points: Float64Array): void {
   const [xx, xy, yy] = diffusion.entries.map((expression) => valuesOf({ expression }, points));

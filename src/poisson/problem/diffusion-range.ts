@@ -4,7 +4,9 @@ import { memoizePerObject } from '../../base/cache.js';
 import { weakFormOf } from '../forms.js';
 import type { Setting } from './setting.js';
 
-/** How much K varies over the domain of a problem. */
+/**
+ * How much the K of −∇·(K∇u) + c·u = f varies over the domain: its contrast (largest over smallest), and its minimum.
+ */
 export const diffusionRangeOf = memoizePerObject((setting: Setting): CoefficientRange =>
   coefficientRangeOf(setting.mesh, cellTermsOf(weakFormOf(setting), setting.mesh)),
 );

@@ -1,4 +1,6 @@
 // Points along an edge of the mesh, with the outward normal there: the variables that a boundary formula may use.
+//
+// A facet is one side of one cell. Each edge is followed along its first facet, which on the boundary is its only one.
 
 import { edgesOf } from '../../core/mesh/edges.js';
 import { outwardNormal } from '../../core/mesh/mapping.js';

@@ -31,7 +31,8 @@ export function assignMaterials(problem: Problem, mesh: Mesh): Materials {
 
 /**
  * The cells of a region. The candidates are the cells of the mesh's groups with its name, or all cells if there is no
- * such group. Of these it keeps those whose centre satisfies the region's `where`, unless `appliesWhere` is false.
+ * such group. Of these it keeps those whose centre satisfies the region's predicate `where`, unless `appliesWhere` is
+ * false.
  */
 export function cellsOfRegion({ name, place, where }: Region, mesh: Mesh, appliesWhere = true): number[] {
   return atPlace(place, () => {

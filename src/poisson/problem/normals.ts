@@ -27,7 +27,10 @@ export const NORMAL_VARIABLES = ['nx', 'ny'];
 
 /** Straight edges whose normals agree to this many decimals share one formula. */
 const NORMAL_DECIMALS = 11;
-/** The points through which the normal of a curved edge is interpolated. On the mesher's arcs, this gives round-off. */
+/**
+ * The points through which the normal of a curved edge is interpolated. On the mesher's arcs, the error is then
+ * round-off.
+ */
 const INTERPOLATION_POINTS = 12;
 
 /** Whether a formula uses nx or ny. */
@@ -61,6 +64,7 @@ export function withoutNormals(
     return {
       condition: {
         ...condition,
+        // Each piece remembers the condition that the user wrote.
         written: condition,
         value: value === 'exact' ? value : inXAndY(value),
         alpha: alpha && inXAndY(alpha),

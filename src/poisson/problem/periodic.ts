@@ -2,6 +2,9 @@
 //
 // The user names only the two sides. The rigid motion from one to the other, a shift or a rotation, is inferred from
 // their end points. Then both sides are walked together, vertex by vertex, as two sorted lists are merged.
+//
+// Of the two sides, the one whose condition names the other is "the side", and the other is its partner. An edge of the
+// side is linked to its mate on the partner.
 
 import { sumOf } from '../../base/arrays.js';
 import { atPlace, InputError } from '../../base/errors.js';
@@ -72,7 +75,10 @@ interface SidePair {
   readonly tolerance: number;
 }
 
-/** Vertices match, but for the digits of a mesh file, within these fractions of both the mesh's size and an edge. */
+/**
+ * Two vertices match if their gap is within both of these fractions, of the mesh's size and of the edge's length. That
+ * allows for the digits of a mesh file.
+ */
 const VERTEX_TOLERANCE = { ofMesh: 1e-8, ofEdge: 0.05 };
 /** A point that misses an edge by more than this fraction of its length belongs to a side of another shape. */
 const SHAPE_TOLERANCE = 1e-5;
@@ -109,6 +115,7 @@ function matchPair(
     condition,
     ontoSide: motionOnto(chains, partnerChains),
     ontoPartner: motionOnto(partnerChains, chains),
+    // The faces of a slit have each been moved off their line by `slitOpeningOf`.
     tolerance: VERTEX_TOLERANCE.ofMesh * sizeOfBox(outerBounds(mesh)) + 2 * slitOpeningOf(mesh),
   };
   const mapsTo = (onPartner: Point, onSide: Point): boolean =>
@@ -122,7 +129,10 @@ function matchPair(
   }
 }
 
-/** Sorts the edges of a side into chains that have the domain on their left. It refuses no edges, and closed loops. */
+/**
+ * Sorts the edges of a side into chains that have the domain on their left. It refuses an empty side, and a closed
+ * loop.
+ */
 function chainsOf(mesh: Mesh, condition: Condition, sideEdges: readonly number[]): Chain[] {
   const edges = edgesOf(mesh);
   const edgeLeaving = new Map(sideEdges.map((edge) => [edges.from(edge), edge]));
@@ -298,6 +308,7 @@ function refineTowardVertices(mesh: Mesh, missing: readonly MissingVertex[]): Me
     if (!best || offCentre(split) <= offCentre(best)) splits.set(edge, split);
   }
   const cellOf = (edge: number): number => cellOfFacet(edgesOf(mesh).firstFacet[edge]);
+  // `precisionIn` is the round-off in a cell's coordinates, as a fraction of its extent.
   const isAtMidpoint = (edge: number, split: Split): boolean =>
     offCentre(split) < Math.max(SAME_POINT, MIDPOINT_ROUNDINGS * precisionIn(mesh, cellOf(edge)));
   const unevenSplits = new Map([...splits].filter(([edge, split]) => !isAtMidpoint(edge, split)));

@@ -1,4 +1,5 @@
-// Selects edges by the `where` of a condition, such as "x == 1 and y < 0.5" or "nx > 0".
+// Selects edges by the `where` of a condition, which is a predicate in x, y and the outward normal, such as "x == 1 and
+// y < 0.5" or "nx > 0".
 //
 // Exact comparison of floats would be useless here: coordinates have round-off, and the midpoint of a chord is not on
 // the circle that the user names. So a comparison of a with b is judged by the distance from the curve a − b = 0.
@@ -46,6 +47,7 @@ export function edgesWhere(
     const { operator } = node;
     const difference = subtract(node.operands[0], node.operands[1]);
     if (hasNormal(difference)) {
+      // Any two equal operands show what the comparison gives for equality.
       const valueIfEqual = OPERATIONS[operator].evaluate(0, 0);
       return literal.map((value, e) => (Math.abs(left[e] - right[e]) <= NORMAL_TOLERANCE ? valueIfEqual : value));
     }
@@ -59,6 +61,7 @@ export function edgesWhere(
     const isOnCurve = areOnZeroSet(difference, ends, tolerances);
     if (operator === '==') return isOnCurve.map((isEqual) => (isEqual ? TRUE : FALSE));
     if (operator === '!=') return isOnCurve.map((isEqual) => (isEqual ? FALSE : TRUE));
+    // The operator that is left is <=.
     return isOnCurve.map((isEqual, e) => (isEqual || literal[e] === TRUE ? TRUE : FALSE));
   };
 

@@ -151,6 +151,7 @@ export function conditionFormulas(
   { diffusion }: Material,
   { exact }: Problem,
 ): Expression[] {
+  // The constant of such a condition is no pointwise datum; `constantValueOfCondition` gives it.
   if (kind === 'floating' || kind === 'periodic') return [ZERO, ZERO, ZERO, ZERO];
   const alphaOrZero = alpha?.expression ?? ZERO;
   if (value === 'exact') {
@@ -161,7 +162,10 @@ export function conditionFormulas(
   return [alphaOrZero, value.expression, ZERO, ZERO];
 }
 
-/** The formulas to search for the points at which a condition starts, ends, jumps or has a kink. */
+/**
+ * The formulas to search for the points at which a condition starts, ends, jumps or has a kink. They include the tests
+ * that find the branch cut of each atan2.
+ */
 export function switchingFormulas({ where, value, alpha }: Condition): Expression[] {
   const formulas = [where, value, alpha].flatMap((formula) => (typeof formula === 'object' ? formula.expression : []));
   return [...formulas, ...angleSignsIn(formulas)];

@@ -20,7 +20,7 @@ export interface Setting {
   readonly threads?: Threads;
   readonly materials: Materials;
   readonly boundary: Boundary;
-  /** The edges and vertices that periodic and floating conditions join. */
+  /** The edges and vertices that periodic conditions join, or floating ones, which make u one unknown constant. */
   readonly ties: Ties;
   /** For each material that some cell has, points in its cells at which to look at its coefficients. */
   readonly samples: ReadonlyMap<Material, Samples>;

@@ -43,7 +43,10 @@ export class SwitchFinder {
     this.argumentKernel = compile(withGradient(formulaSwitch.argument));
   }
 
-  /** The points between the ends of an edge at which the step changes, in order. */
+  /**
+   * The points between the ends of an edge at which the step changes, in order. The `share` of each is its fraction of
+   * the way along the edge.
+   */
   crossingsOn(mesh: Mesh, edge: number): Split[] {
     const [from, to] = endsOfEdge(mesh, edge);
     const crossings: Split[] = [];
@@ -85,6 +88,7 @@ export class SwitchFinder {
     const edgeX = to[0] - from[0];
     const edgeY = to[1] - from[1];
     // A comparison switches where its argument is 0. Floor, ceil and round do so at multiples of 1/2.
+    // A switch has a `levelSet`, a formula that is 0 on it, unless it is such a rounding.
     const target = this.formulaSwitch.levelSet ? 0 : Math.round(2 * argument) / 2;
     const correction = (target - argument) / (dx * edgeX + dy * edgeY);
     const isSmall = Math.abs(correction) < SAME_POINT;
@@ -108,6 +112,7 @@ export function sampledCrossings(mesh: Mesh, edge: number, { step, levelSet = ON
 
   // On an edge that runs along the switch, the step changes only by round-off. To tell how small a value of the level
   // set is, it is compared with the change on moving one edge's length outward and turning the normal by a right angle.
+  // A rounding has no single level set, and the default of 1 makes it fail this test.
   const { x, y, nx, ny } = samples[0];
   const length = lengthOfEdge(mesh, edge);
   const levelValues = samples.map((sample) => valueWith(levelSet, sample));

@@ -63,15 +63,19 @@ export function splitAtSwitches(
   return mesh;
 }
 
-/** Makes a function that gives the points at which a switch crosses an edge, other than at its ends. */
+/**
+ * Makes a function that gives the points at which a switch crosses an edge, other than at its ends. The `share` of each
+ * is its fraction of the way along the edge.
+ */
 function innerCrossingFinder(formulaSwitch: Switch): (mesh: Mesh, edge: number) => Split[] {
+  // `SwitchFinder` uses interval arithmetic, which needs a straight edge and a formula without the normal.
   const finder = hasNormal(formulaSwitch.step) ? undefined : new SwitchFinder(formulaSwitch);
   return (mesh, edge) => {
     const crossings =
       finder && !isCurvedEdge(mesh, edge)
         ? finder.crossingsOn(mesh, edge)
         : sampledCrossings(mesh, edge, formulaSwitch);
-    return crossings.filter(({ share: fraction }) => Math.min(fraction, 1 - fraction) > SAME_POINT);
+    return crossings.filter(({ share }) => Math.min(share, 1 - share) > SAME_POINT);
   };
 }
 
@@ -91,6 +95,6 @@ function refineTowardCrossings(mesh: Mesh, crossingsByEdge: ReadonlyMap<number, 
       splits.set(edge, crossings[0]);
     }
   }
-  if (cellsToQuarter.length > 0) return bisect(mesh, [], cellsToQuarter);
+  if (cellsToQuarter.length > 0) return bisect(mesh, /* to halve */ [], cellsToQuarter);
   return largestAngleFirst(splitEdges(mesh, splits));
 }

@@ -1,5 +1,8 @@
 // Finds the edges and vertices of a mesh that periodic and floating conditions tie together. This needs no basis;
 // conditions/ties.ts turns the result into constraints on the dofs.
+//
+// On a floating boundary u is one unknown constant, as on an isolated conductor. A part of the boundary is a condition
+// with its edges.
 
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';
@@ -24,7 +27,10 @@ export interface Ties {
   readonly vertices: readonly VertexPair[];
 }
 
-/** It refuses periodic sides whose vertices do not match, and a floating part that is not free to float. */
+/**
+ * Finds the ties of a boundary. It refuses periodic sides whose vertices do not match, and a floating part that is not
+ * free to float.
+ */
 export function tiesOf({ parts }: Boundary, mesh: Mesh): Ties {
   const { links, missing } = matchSides(parts, mesh);
   if (missing.length > 0) {
