@@ -23,9 +23,11 @@ export function assembleMatrix(form: Form, space: Space, options?: QuadratureOpt
     }
   }
 
+  // Each row maps a column to its entry.
   const rows = times(space.dofs, () => new Map<number, number>());
   for (const { cell, rule, integrand } of localIntegrals(form, space, options)) {
     const dofs = space.dofsOn(cell);
+    // The element matrix is symmetric, so only its lower triangle is stored.
     const local = new Float64Array((dofs.length * (dofs.length + 1)) / 2);
     addLocalMatrix(integrand, space.values(cell, rule), local);
     for (let i = 0; i < dofs.length; i++) {

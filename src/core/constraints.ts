@@ -1,4 +1,5 @@
-// Linear constraints between dofs. Dirichlet data, periodic sides and floating boundaries are all of this kind.
+// Linear constraints between dofs. Dirichlet data, periodic sides and floating boundaries, on which u is one unknown
+// constant, are all of this kind.
 
 import { addTo } from '../base/arrays.js';
 import { MatrixBuilder, matrixOfRows } from './algebra/builder.js';
@@ -11,6 +12,7 @@ import type { SparseMatrix } from './algebra/sparse.js';
 export interface Constraints {
   /** The number of dofs. */
   readonly size: number;
+  /** The number of unknowns, which is the length of û. */
   readonly unknowns: number;
   /** The constrained dofs, in ascending order. */
   readonly constrained: Int32Array;
@@ -30,12 +32,15 @@ const DEPENDENCE_TOLERANCE = 1e-7;
 
 /** Gathers linear equations between dofs, and solves each for one dof by Gaussian elimination with pivoting. */
 export class ConstraintBuilder {
-  /** u[dof] = value + terms, for each constrained dof. The dofs of the terms were free when the equation was added. */
+  /**
+   * u[dof] = value + terms, for each constrained dof. The dofs of the terms were free when the equation was added.
+   * Later equations may have constrained them, so `substitute` is recursive.
+   */
   private readonly solved = new Map<number, { terms: Terms; value: number }>();
 
   /**
    * Adds the equation terms = value, and gives 0. If the earlier equations already decide the left side, the new one is
-   * dropped, and this gives the amount by which it disagrees with them.
+   * dropped, and this gives the amount by which it disagrees with them: `value` less what they make the left side.
    */
   add(terms: Terms, value: number, tolerance = DEPENDENCE_TOLERANCE): number {
     // Most equations just fix one dof.
@@ -64,7 +69,10 @@ export class ConstraintBuilder {
     return 0;
   }
 
-  /** The constraints on the first `size` dofs, which must include every dof that the equations name. */
+  /**
+   * The constraints on the first `size` dofs, which must include every dof that the equations name. `size` is less than
+   * the number of all dofs when static condensation has eliminated those inside cells, which come last.
+   */
   build(size: number): Constraints {
     for (const [dof, { terms }] of this.solved) {
       if (dof >= size || terms.some(([termDof]) => termDof >= size)) {
@@ -89,7 +97,8 @@ export class ConstraintBuilder {
   }
 
   /**
-   * Writes scale·terms in free dofs alone. It adds their factors to `freeTerms`, and gives the constant that remains.
+   * Expresses scale·terms by the free dofs alone, those that no equation has been solved for. It adds their factors to
+   * `freeTerms`, and gives the constant that remains.
    */
   private substitute(terms: Terms, scale: number, freeTerms: Map<number, number>): number {
     let constant = 0;

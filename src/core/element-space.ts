@@ -7,12 +7,15 @@ import { numberDofs, type DofMap, type ElementBlock } from './numbering.js';
 import type { CellValues, Space } from './space.js';
 
 /**
- * The usual finite-element space: on each cell, the functions of a reference element, mapped. Different blocks may have
- * different elements, if those agree on their common edges.
+ * The usual finite-element space: on each cell, the functions of a reference element, mapped. A block is a run of
+ * consecutive cells with one element. Different blocks may have different elements, if those agree on their common
+ * edges.
  */
 export class ElementSpace<E extends ReferenceElement = ReferenceElement> implements Space, DofMap {
   readonly dofs: number;
+  /** The dofs below this number belong to vertices and edges. The others are interior to a cell. */
   readonly skeleton: number;
+  /** Function i of a cell belongs to the dof `cellDofs[cellStart[cell] + i]`. */
   readonly cellStart: Int32Array;
   readonly cellDofs: Int32Array;
   private readonly tabulated = memoizePerObject((rule: MappedRule) =>
@@ -30,7 +33,7 @@ export class ElementSpace<E extends ReferenceElement = ReferenceElement> impleme
     this.cellDofs = dofMap.cellDofs;
   }
 
-  /** The element of a cell. */
+  /** The element of a cell, which also tells quadrature the degree of the functions and where they are smooth. */
   resolutionOn(cell: number): E {
     return blockAt(this.blocks, cell).element;
   }
@@ -39,6 +42,7 @@ export class ElementSpace<E extends ReferenceElement = ReferenceElement> impleme
     return this.cellDofs.subarray(this.cellStart[cell], this.cellStart[cell + 1]);
   }
 
+  /** The shape functions of a cell at the points of a rule. The next call may overwrite the result. */
   values(cell: number, rule: MappedRule): CellValues {
     const values = this.tabulated(rule)(this.resolutionOn(cell));
     values.reinit(cell);

@@ -10,12 +10,13 @@ export class ElementValues implements CellValues {
   /** x and y of each point. */
   readonly points: Float64Array;
   readonly weights: Float64Array;
+  /** Entry q·size + i is function i at point q. */
   readonly values: Float64Array;
   /** ∂/∂ξ and ∂/∂η of each function, laid out as the gradients are. */
   readonly referenceGradients: Float64Array;
   private physicalGradients?: Float64Array;
 
-  /** `table` is what `tabulate` gives for the `size` functions at the reference points of the rule. */
+  /** `table` has the value, ∂/∂ξ and ∂/∂η of each of the `size` functions, for one point of the rule after another. */
   constructor(
     readonly size: number,
     readonly rule: MappedRule,
@@ -32,16 +33,19 @@ export class ElementValues implements CellValues {
     }
   }
 
+  /** Moves to a cell. `points` and `weights` are the rule's own arrays, so they follow it. */
   reinit(cell: number): void {
     this.rule.reinit(cell);
   }
 
+  /** Entries 2·(q·size + i) and the next are ∂/∂x and ∂/∂y of function i at point q. */
   gradients(): Float64Array {
     const { referenceGradients, size } = this;
     const { jacobians, count } = this.rule.map;
     this.physicalGradients ??= new Float64Array(referenceGradients.length);
     const gradients = this.physicalGradients;
     for (let q = 0; q < count; q++) {
+      // J is stored as ∂x/∂ξ, ∂x/∂η, ∂y/∂ξ, ∂y/∂η, and is inverted by Cramer's rule.
       const inverseDeterminant = 1 / determinantAt(jacobians, q);
       const dXiDx = jacobians[4 * q + 3] * inverseDeterminant;
       const dEtaDx = -jacobians[4 * q + 2] * inverseDeterminant;

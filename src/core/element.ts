@@ -3,11 +3,14 @@
 import { packPoints, type Point } from './mesh/point.js';
 import type { Resolution } from './quadrature.js';
 
-/** The shape functions of a reference cell, and which of their dofs neighbouring cells share. */
+/**
+ * The shape functions of a reference cell, and which of their dofs neighbouring cells share. As a `Resolution`, it also
+ * tells quadrature their degree and the pieces of the cell on which they are smooth.
+ */
 export interface ReferenceElement extends Resolution {
   /** The number of shape functions, which is the number of dofs on a cell. */
   readonly size: number;
-  /** Writes the value, ∂/∂ξ and ∂/∂η of each function, for one point after another. */
+  /** Writes into `table` the value, ∂/∂ξ and ∂/∂η of each function, for one point (ξ, η) of `points` after another. */
   readonly evaluate: (points: Float64Array, table: Float64Array) => void;
   /** The dofs of the first functions, which belong to vertices and edges. Any further dofs are interior to the cell. */
   readonly sharedDofs: readonly SharedDof[];
@@ -19,7 +22,9 @@ export interface SharedDof {
   readonly kind: string;
   /** The side of the cell on which it lies. */
   readonly side: number;
-  /** The fraction along that side. It is 0 for a dof of the vertex at which the side starts. */
+  /**
+   * The fraction along that side, anticlockwise and below 1. It is 0 for a dof of the vertex at which the side starts.
+   */
   readonly t: number;
 }
 

@@ -9,7 +9,10 @@ import type { PiecewiseSmooth, Space } from './space.js';
 
 /** A function that gives its value and gradient in each cell of a mesh. */
 export interface DiscreteFunction extends PiecewiseSmooth {
-  /** Entry 3·q + `Derivative` is u, ∂u/∂x or ∂u/∂y at point q of a rule on the cell. It lasts until the next call. */
+  /**
+   * Entries 3·q and the next two are u, ∂u/∂x and ∂u/∂y at point q of a rule on the cell. They last until the next
+   * call.
+   */
   sample(cell: number, rule: MappedRule): Float64Array;
 }
 
@@ -63,6 +66,7 @@ export interface PointValues {
 export function functionOf(field: DiscreteFunction, evaluate: (point: PointValues) => number): SampledFunction {
   return {
     valuesAt(rule) {
+      // Meshes that share their `corners` number their cells alike, though their named groups may differ.
       if (rule.mesh.corners !== field.mesh.corners) {
         throw new InputError('a coefficient depends on a field of another mesh; use one mesh for both.');
       }

@@ -3,7 +3,7 @@
 //     coefficient · (a derivative of the trial function u) · (a derivative of the test function v).
 //
 // The terms of a bilinear form a(u, v) have both factors, and those of a linear form l(v) have the second alone. Since
-// a form is data, anything can execute it: `assemble`, `integrate`, and the back ends that do the same work faster.
+// a form is data, anything can execute it: assemble.ts, integrate.ts, and the back ends that do the same work faster.
 
 import { memoize } from '../base/cache.js';
 import type { MappedRule } from './mapped-rule.js';
@@ -25,7 +25,9 @@ export type Coefficient = number | ((x: number, y: number) => number) | SampledF
 /** The type C of the coefficients is a parameter: on a given cell, for example, each is the array of its values. */
 export interface Term<C = Coefficient> {
   readonly coefficient: C;
+  /** What the term takes of u. Undefined if u is no factor of it. */
   readonly trial?: Derivative;
+  /** What the term takes of v. Undefined if v is no factor of it. */
   readonly test?: Derivative;
 }
 
@@ -37,7 +39,10 @@ export interface Subdomain {
   readonly id: number;
 }
 
-/** Where an integral is taken: dx over all cells or a subdomain, ds over some facets, or the value at a point. */
+/**
+ * Where an integral is taken: dx over all cells or a subdomain, ds over some facets, or the value at a point. A facet
+ * is one side of one cell, numbered 4·cell + side.
+ */
 export type Measure =
   | { readonly kind: 'cells'; readonly subdomain?: Subdomain }
   | { readonly kind: 'facets'; readonly facets: readonly number[] }

@@ -16,7 +16,10 @@ export function integrate(form: Form, u: DiscreteFunction, options?: QuadratureO
   return sum;
 }
 
-/** The part of that sum on one cell. `samples` holds u, ∂u/∂x and ∂u/∂y at each quadrature point. */
+/**
+ * The integral of an integrand over one cell or side. `samples` holds u, ∂u/∂x and ∂u/∂y at each quadrature point, and
+ * a term's `trial` and `test` are 0, 1 or 2 to choose among them.
+ */
 export function integrateLocally(
   integrand: Integrand<Float64Array>,
   samples: Float64Array,

@@ -1,4 +1,5 @@
-// Lays the integrals of a form on the mesh: chooses a rule for each cell or facet, and samples the coefficients on it.
+// Lays the integrals of a form on the mesh: chooses a rule for each cell or facet (a side of a cell), and samples the
+// coefficients on it.
 
 import { memoize } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
@@ -20,8 +21,9 @@ export interface LocalIntegral {
 
 export interface QuadratureOptions {
   /**
-   * Gauss points in each direction of a cell beyond the p + 1 that integrate products of the functions. They serve
-   * coefficients that vary and cells that are distorted. The default suits data that is smooth on the scale of a cell.
+   * Gauss points in each direction of a cell beyond the p + 1 that integrate products of functions of degree p. They
+   * serve coefficients that vary and cells that are distorted. The default suits data that is smooth on the scale of a
+   * cell.
    */
   readonly extraPoints?: number;
 }
@@ -35,8 +37,9 @@ export function* localIntegrals(
   { extraPoints = DEFAULT_EXTRA_POINTS }: QuadratureOptions = {},
 ): Generator<LocalIntegral> {
   const { mesh } = subject;
+  // A resolution gives the pieces of a cell on which the functions are smooth, and their degree there.
   const cellRuleFor = memoize(
-    ({ cell, pieces, degree }: Resolution) => new MappedRule(mesh, cell, cellRule(pieces, degree + 1 + extraPoints)),
+    ({ cell: kind, pieces, degree }: Resolution) => new MappedRule(mesh, kind, cellRule(pieces, degree + 1 + extraPoints)),
   );
   const facetRuleFor = memoize((resolution: Resolution) =>
     memoize((side: number) => new FacetRule(mesh, resolution, side)),

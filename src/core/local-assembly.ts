@@ -5,14 +5,15 @@ import { DY, VALUE, type Integrand } from './form.js';
 import type { CellValues } from './space.js';
 
 /**
- * The coefficients of a bilinear integrand at one point, times the weight. Entry 3·test + trial is for those
- * derivatives.
+ * Scratch space for the coefficients of a bilinear integrand at one point, times the weight. Entry 3·test + trial is
+ * for those derivatives, where 0 is the value, 1 is ∂/∂x and 2 is ∂/∂y.
  */
 const pointwise = new Float64Array(9);
 
 /**
- * Adds the element matrix Aᵢⱼ = Σ_q weight_q·Σ_terms coefficient·(D_trial Nⱼ)·(D_test Nᵢ) to `matrix`. Only the lower
- * triangle, j ≤ i, is computed. It is stored row by row, so Aᵢⱼ is entry `packedIndex(i, j)`.
+ * Adds the element matrix Aᵢⱼ = Σ_q weight_q·Σ_terms coefficient·(D_trial Nⱼ)·(D_test Nᵢ) to `matrix`. The integrand
+ * must be symmetric, since only the lower triangle, j ≤ i, is computed. It is stored row by row, so Aᵢⱼ is entry
+ * `packedIndex(i, j)`.
  */
 export function addLocalMatrix(integrand: Integrand<Float64Array>, shapes: CellValues, matrix: Float64Array): void {
   if (!takesGradients(integrand)) {
@@ -28,6 +29,7 @@ export function addLocalMatrix(integrand: Integrand<Float64Array>, shapes: CellV
       const { coefficient, trial = VALUE, test = VALUE } = integrand[k];
       c[3 * test + trial] += coefficient[q] * weights[q];
     }
+    // Here i and j index the tables of all points, in which the functions at point q begin at `first`.
     const first = q * size;
     let entry = 0;
     for (let i = first; i < first + size; i++) {
@@ -62,7 +64,10 @@ export function addLocalVector(integrand: Integrand<Float64Array>, shapes: CellV
   }
 }
 
-/** Gradients are not asked for without need. They cost time, and on a facet that ends in a cusp they do not exist. */
+/**
+ * Gradients are not asked for without need. They cost time, and at a cusp of a curved cell, where the Jacobian is
+ * singular, they do not exist.
+ */
 function takesGradients(integrand: Integrand<Float64Array>): boolean {
   for (let k = 0; k < integrand.length; k++) {
     const { trial = VALUE, test = VALUE } = integrand[k];

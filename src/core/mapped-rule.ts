@@ -1,4 +1,4 @@
-// Quadrature rules on the cells and facets of a mesh.
+// Quadrature rules on the cells and facets of a mesh. A facet is one side of one cell.
 
 import { memoize } from '../base/cache.js';
 import { InputError } from '../base/errors.js';
@@ -23,7 +23,10 @@ export class MappedRule {
   readonly map: CellMap;
   /** x and y of each point. */
   readonly points: Float64Array;
-  /** dx at each point, so that Σ weights·f is ∫f over the cell. On a body of revolution they include the factor 2πr. */
+  /**
+   * dx at each point, so that Σ weights·f is ∫f over the cell. On a body of revolution they include the factor 2πr,
+   * with r = |x|.
+   */
   readonly weights: Float64Array;
   /** The cell of the last `reinit`. */
   cell = -1;
@@ -38,6 +41,7 @@ export class MappedRule {
     this.weights = new Float64Array(reference.weights.length);
   }
 
+  /** Moves the rule to a cell. */
   reinit(cell: number): void {
     if (cell === this.cell) return;
     this.cell = cell;
@@ -55,6 +59,7 @@ export class MappedRule {
     this.revolveWeights();
   }
 
+  /** Multiplies the weights by 2πr if the mesh stands for a body of revolution. */
   protected revolveWeights(): void {
     if (!this.mesh.isRevolved) return;
     for (let q = 0; q < this.weights.length; q++) this.weights[q] *= ringAt(this.points[2 * q]);
@@ -64,7 +69,10 @@ export class MappedRule {
 /** Gauss points on a facet beyond the degree. Facets are few, so the length of a curved one is resolved generously. */
 const EXTRA_FACET_POINTS = 6;
 
-/** A rule along one side of any cell, whose weights are ds. It is broken where the pieces of the functions end. */
+/**
+ * A rule along one side of any cell, whose weights are ds. If the functions are smooth only on pieces of the cell, it
+ * is a composite rule that breaks where those pieces meet.
+ */
 export class FacetRule extends MappedRule {
   /** The fractions along the side at which the rule is broken, 0 and 1 included. */
   readonly breaks: readonly number[];
@@ -83,7 +91,8 @@ export class FacetRule extends MappedRule {
     readonly side: number,
   ) {
     const breaks = breaksOn(kind, pieces, side);
-    // With 2p + 2 points, data that is projected on polynomials keeps its integrals against products of two functions.
+    // For the degree p, 2p + 2 points are exact up to degree 4p + 3. That covers a product of two of the functions,
+    // times the polynomial that interpolates a coefficient at these points.
     const order = Math.max(degree + EXTRA_FACET_POINTS, 2 * degree + 2);
     const { points: along, weights } = brokenLineRule(breaks, order);
     super(mesh, kind, { points: packPoints(Array.from(along, (t) => pointOnSide(kind, side, t))), weights });
@@ -97,13 +106,18 @@ export class FacetRule extends MappedRule {
   protected override setWeights(): void {
     const { weights, map, tangent, normals, reference } = this;
     for (let q = 0; q < weights.length; q++) {
-      weights[q] = reference.weights[q] * outwardNormal(map, tangent, q, normals);
+      // The call writes the normal at point q into `normals`, and returns ds/dt.
+      const speed = outwardNormal(map, tangent, q, normals);
+      weights[q] = reference.weights[q] * speed;
     }
     this.revolveWeights();
   }
 }
 
-/** One point with the weight 1, which integrates against a Dirac delta there. */
+/**
+ * One point with the weight 1, which integrates against a Dirac delta there. It has no factor 2πr, even on a body of
+ * revolution.
+ */
 export class PointRule extends MappedRule {
   constructor(mesh: Mesh, { cell, reference }: Location) {
     super(mesh, kindOf(mesh, cell), { points: packPoints([reference]), weights: Float64Array.of(1) });
@@ -116,6 +130,7 @@ export class PointRule extends MappedRule {
 
 /**
  * Makes something once for each side of each element, and gives a function that looks it up for a facet of the mesh.
+ * `blocks` are the runs of consecutive cells that have one element.
  */
 export function perFacet<E extends Resolution, T>(
   blocks: readonly (Block & { readonly element: E })[],

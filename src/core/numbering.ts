@@ -24,7 +24,10 @@ export interface DofMap {
   readonly cellDofs: Int32Array;
 }
 
-/** What the numbering needs to know of the edges. */
+/**
+ * What the numbering needs to know of the edges: the edge of each facet, which is a side of a cell numbered 4·cell +
+ * side, and the first facet of each edge, which gives the edge its direction.
+ */
 export type EdgeNumbers = Pick<Edges, 'count' | 'ofFacet' | 'firstFacet'>;
 
 /** Numbers the dofs in the order in which the cells reach them, which keeps neighbours close in memory. */
@@ -39,6 +42,7 @@ export function numberDofs(mesh: Mesh, blocks: readonly ElementBlock[]): DofMap 
 
 /** Where the shared dofs of one element go, with one entry in each array for each dof. */
 interface SlotTable {
+  /** The side of the cell on which the dof lies, or which starts at its vertex. */
   readonly sides: Int32Array;
   /** The slot on the vertex, or on an edge that runs the same way as the side. */
   readonly forward: Int32Array;
@@ -65,6 +69,7 @@ export class DofNumbering {
     blocks: readonly ElementBlock[],
     private readonly edges: EdgeNumbers,
   ) {
+    // Making the tables also fills `vertexSlots` and `edgeSlots`, whose lengths are needed next.
     for (const { element } of blocks) this.tableOf(element);
     this.slots = integers(this.vertexSlots.length * vertexCount(mesh) + this.edgeSlots.length * edges.count);
     this.cellStart = integers(cellCount(mesh) + 1);
@@ -93,6 +98,7 @@ export class DofNumbering {
           slot = perVertex * corners[facet] + forward[i];
         } else {
           const edge = ofFacet[facet];
+          // With a single slot on each edge, the direction does not matter.
           const runsBackward = perEdge > 1 && firstFacet[edge] !== facet;
           slot = firstEdgeSlot + perEdge * edge + (runsBackward ? backward[i] : forward[i]);
         }
@@ -114,6 +120,7 @@ export class DofNumbering {
     return count;
   }
 
+  /** A dof lies the fraction t along its side, and t = 0 is a vertex. The neighbour sees the same place at 1 − t. */
   private makeTable({ sharedDofs }: ReferenceElement): SlotTable {
     const { vertexSlots, edgeSlots } = this;
     return {

@@ -16,10 +16,14 @@ export type Piece = readonly Point[];
 
 /** What quadrature must know of some functions on a reference cell in order to integrate them. */
 export interface Resolution {
+  /** Which reference cell the functions are on. */
   readonly cell: CellKind;
   /** The parts of the cell on which the functions are smooth. For most elements this is the whole cell. */
   readonly pieces: readonly Piece[];
-  /** The least p for which (p + 1)² Gauss points on each piece integrate products of the functions. */
+  /**
+   * The least p for which (p + 1)² Gauss points on each piece integrate products of the functions. For polynomials it
+   * is their degree.
+   */
   readonly degree: number;
 }
 
@@ -51,6 +55,7 @@ export const lineRule = memoize((n: number): Rule => {
   const points = new Float64Array(n);
   const weights = new Float64Array(n);
   for (let i = 0; i < n; i++) {
+    // This is the usual asymptotic estimate of root i.
     let x = -Math.cos((Math.PI * (i + 0.75)) / (n + 0.5));
     let derivative = 0;
     for (let step = 0; step < NEWTON_STEPS; step++) {
@@ -64,7 +69,7 @@ export const lineRule = memoize((n: number): Rule => {
   return { points, weights };
 });
 
-/** A composite rule on [0, 1], with n Gauss points between each two neighbouring `breaks`. */
+/** A composite rule on [0, 1], with n Gauss points between each two neighbouring `breaks`, which rise from 0 to 1. */
 export function brokenLineRule(breaks: readonly number[], n: number): Rule {
   const gauss = lineRule(n);
   const points: number[] = [];
@@ -80,10 +85,12 @@ export function brokenLineRule(breaks: readonly number[], n: number): Rule {
 }
 
 /**
- * Maps the unit square of (s, t) bilinearly onto a piece, and gives ξ, η and the Jacobian determinant. A triangle is a
- * quadrilateral whose side s = 0 has collapsed to its first corner (Duffy's transformation).
+ * Maps the unit square of (s, t) bilinearly onto a piece, and gives ξ, η and the density dξ·dη/(ds·dt), which is the
+ * Jacobian determinant. A triangle is a quadrilateral whose side s = 0 has collapsed to its first corner (Duffy's
+ * transformation).
  */
 export function piecePoint([a, b, c, d = a]: Piece, s: number, t: number): [xi: number, eta: number, density: number] {
+  // The twist is the coefficient of s·t.
   const twistXi = c[0] - d[0] - (b[0] - a[0]);
   const twistEta = c[1] - d[1] - (b[1] - a[1]);
   const dXiDs = b[0] - a[0] + t * twistXi;

@@ -5,8 +5,9 @@ import { timesVector, type SparseMatrix } from './algebra/sparse.js';
 import { addValues, ConstraintBuilder, constraintMatrix, type Constraints } from './constraints.js';
 
 /**
- * Solves the Galerkin equations A·u = b for a symmetric positive definite A. With constraints u = C·û + g, the test
- * functions are the columns of C, so the unknowns û solve
+ * Solves the Galerkin equations A·u = b by a sparse Cholesky factorisation. A must be symmetric, and positive definite
+ * on the functions that the constraints leave free. With constraints u = C·û + g, the test functions are the columns of
+ * C, so the unknowns û solve
  *
  *     CᵀAC·û = Cᵀ(b − A·g).
  */

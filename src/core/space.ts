@@ -7,7 +7,10 @@ import type { Resolution } from './quadrature.js';
 /** Something that is smooth on pieces of each cell of a mesh, so that quadrature rules can be chosen for it. */
 export interface PiecewiseSmooth {
   readonly mesh: Mesh;
-  /** Cells with like functions should give the same object, since rules are cached by it. */
+  /**
+   * The pieces of a cell on which the functions are smooth, and their degree there. Cells with like functions should
+   * give the same object, since rules are cached by it.
+   */
   resolutionOn(cell: number): Resolution;
 }
 

@@ -1,4 +1,4 @@
-// Making sparse matrices: entry by entry, and from other matrices.
+// Making sparse matrices in compressed rows (CSR): entry by entry, and from other matrices.
 
 import { floats, integers, withCapacity } from '../../base/memory.js';
 import { forEachInRow, type SparseMatrix } from './sparse.js';
@@ -10,10 +10,12 @@ export class MatrixBuilder {
   private values: Float64Array;
   /** The number of entries so far, those of the open row included. */
   private length = 0;
-  /** The open row, and where its entries begin. */
+  /** The open row, which is the one being filled, and where its entries begin. */
   private row = 0;
   private openRowStart = 0;
-  /** For each column, 1 plus the place of its latest entry. The open row has the column if that is above `openRowStart`. */
+  /**
+   * For each column, 1 plus the place of its latest entry. The open row has the column if that is above `openRowStart`.
+   */
   private readonly placeOf: Int32Array;
 
   /** `entries` is a guess at their number. Room that is never written costs no memory, so a high guess is cheap. */
@@ -54,6 +56,7 @@ export class MatrixBuilder {
     this.rowStart[this.row] = this.length;
   }
 
+  /** The matrix. Every row must have been finished, the last one too. */
   build(): SparseMatrix {
     const { rows, columns, rowStart, columnIndex, values, length } = this;
     return {

@@ -1,6 +1,6 @@
 // The sparse direct solver: A = L·D·Lᵀ for a symmetric positive definite A, by the up-looking method that Davis
 // describes in "Direct Methods for Sparse Linear Systems" (2006). Rows are numbered here in the order of their
-// elimination.
+// elimination. A must store both of its triangles, since the reordering decides which entries lie below the diagonal.
 
 import { SolveError } from '../../base/errors.js';
 import { floats, integers } from '../../base/memory.js';
@@ -10,7 +10,9 @@ import type { SparseMatrix } from './sparse.js';
 
 /** At 12 bytes for an entry of L, these many take 3 GB. */
 const MAX_ENTRIES = 250_000_000;
-/** A pivot below this fraction of its diagonal entry is round-off, which means that the matrix is singular. */
+/**
+ * A pivot below this fraction of its diagonal entry is round-off, so the matrix is singular or not positive definite.
+ */
 export const MIN_PIVOT = 4e-15;
 
 /** The structure of L, which follows from the structure of A alone. */
@@ -29,6 +31,7 @@ export function factorSymbolically({ rows, rowStart, columnIndex }: SparseMatrix
   const rank = new Int32Array(rows);
   for (let k = 0; k < rows; k++) rank[order[k]] = k;
   const parent = new Int32Array(rows).fill(-1);
+  // For each column of L, the last row found to have an entry in it. A path ends at a column that its row has met.
   const lastRowOf = new Int32Array(rows).fill(-1);
   const columnStart = new Int32Array(rows + 1);
   let entries = 0;
@@ -93,6 +96,7 @@ export class SparseCholesky {
   private factor({ rows, rowStart, columnIndex, values }: SparseMatrix): void {
     const { rowOf, lower, pivots } = this;
     const { order, rank, parent, columnStart } = this.symbolic;
+    // Each column of L is filled up to below its `columnEnd`, and was last reached by the row `lastRowOf`.
     const columnEnd = columnStart.slice();
     const lastRowOf = new Int32Array(rows).fill(-1);
     const pattern = new Int32Array(rows);

@@ -1,12 +1,13 @@
 import type { SparseMatrix } from './sparse.js';
 
-/** The factor of a part with this few rows is dense whatever its order, so the part is not divided further. */
+/** A part, which is a set of rows still to be ordered, is not divided if it has this few. It can cause little fill. */
 const MAX_LEAF_ROWS = 12;
 
 /**
  * An order of elimination that keeps the Cholesky factor sparse: `order[k]` is the row that comes k-th. It is found by
  * automatic nested dissection (George and Liu, 1978). In the graph of the matrix, the middle level of a breadth-first
- * search separates a part into two, and is numbered after both. Each of the two is then treated in the same way.
+ * search separates a part into two, and is numbered after both. Each of the two is then treated in the same way. The
+ * pattern of the matrix must be symmetric.
  */
 export function nestedDissection(matrix: SparseMatrix): Int32Array {
   const order = Int32Array.from({ length: matrix.rows }, (_, row) => row);
@@ -36,6 +37,7 @@ export function nestedDissection(matrix: SparseMatrix): Int32Array {
     // A second search, from the far end of the first, gives more levels and so narrower ones.
     search.startAgain();
     search.visitFrom(queue[end - 1], first);
+    // The level of the median row is taken, unless it is the last level, which would separate nothing.
     const middleLevel = Math.min(levelOf[queue[(first + end) >> 1]], levelOf[queue[end - 1]] - 1);
     let next = first;
     let separatorStart = end;
@@ -44,6 +46,7 @@ export function nestedDissection(matrix: SparseMatrix): Int32Array {
       if (levelOf[row] === middleLevel && search.touchesNextLevel(row)) order[--separatorStart] = row;
       else order[next++] = row;
     }
+    // What is left has come apart, and the next pass finds its components. With under three levels it is left as it is.
     if (middleLevel > 0) parts.push({ first, end: separatorStart });
   }
   return order;
@@ -104,6 +107,7 @@ class BreadthFirstSearch {
     return end;
   }
 
+  /** Whether a visited row has a neighbour in its part that is further from the root. Only such rows separate. */
   touchesNextLevel(row: number): boolean {
     const { levelOf, marks } = this;
     const { rowStart, columnIndex } = this.matrix;

@@ -1,6 +1,9 @@
 // Sparse matrices in compressed rows (CSR).
 
-/** Row i has the entries from `rowStart[i]` to below `rowStart[i + 1]`, in any order. */
+/**
+ * Row i has the entries from `rowStart[i]` to below `rowStart[i + 1]`, in any order, and no column twice. A symmetric
+ * matrix stores both of its triangles.
+ */
 export interface SparseMatrix {
   readonly rows: number;
   readonly columns: number;

@@ -9,18 +9,21 @@ import { CORNERS, type CellKind } from './reference-cell.js';
  *
  *     d(s) = S·(cos φs − cos φ)/(1 − cos φ) + H·(sin φs/sin φ − s),
  *
- * where S = d(0) is the sagitta, and 2φ is the angle that the arc's parameter sweeps. With φ = 0 the side is a
- * parabola. A bend is the same from either end of the side.
+ * where the vector S = d(0) is the sagitta, and 2φ is the angle that the arc's parameter sweeps. With φ = 0 the side is
+ * a parabola. A bend is the same from either end of the side.
  */
 export type Bend = readonly [halfAngle: number, sagittaX: number, sagittaY: number];
 
-/** Terms of the series in s² below. They reach round-off up to φ = 0.6, which is three times what the mesher leaves. */
+/** Terms of the series in s² below. They are exact to round-off up to φ = 0.6, and the mesher's arcs have φ ≤ π/16. */
 const TERMS = 7;
 
 /** The function c + c_ξ·ξ + c_η·η on a reference cell. */
 type Linear = readonly [c: number, cXi: number, cEta: number];
 
-/** For each side: the weights λa and λb of its two ends, and a factor that fades to 0 on the opposite side. */
+/**
+ * For each side: the weights λa and λb of its two ends, and a factor `fade` that is 1 on the side. It falls to 0 on the
+ * opposite side of a quadrilateral, and is constant on a triangle.
+ */
 // prettier-ignore
 const BLENDING_FUNCTIONS: Record<CellKind, readonly (readonly [start: Linear, end: Linear, fade: Linear])[]> = {
   triangle: [
@@ -50,7 +53,7 @@ export class ArcBlender {
   private readonly even = new Float64Array(TERMS);
   private readonly odd = new Float64Array(TERMS);
 
-  /** The three arrays are those of a `CellMap`. */
+  /** The arrays are those of a `CellMap`. For each point they hold ξ, η; x, y; and ∂x/∂ξ, ∂x/∂η, ∂y/∂ξ, ∂y/∂η. */
   constructor(
     private readonly mesh: Mesh,
     private readonly kind: CellKind,
@@ -74,13 +77,14 @@ export class ArcBlender {
 
   private setSeries(halfAngle: number): void {
     const { even, odd } = this;
-    // The Taylor coefficients of the two parts of d.
+    // First come the Taylor coefficients of the two parts of −d: even[k] for s^(2k + 2), up to a common factor, and
+    // odd[k] for s^(2k + 3).
     even[0] = 1 / 2;
     for (let k = 0; k < TERMS; k++) {
       if (k > 0) even[k] = (-even[k - 1] * halfAngle * halfAngle) / ((2 * k + 1) * (2 * k + 2));
       odd[k] = halfAngle === 0 ? 0 : (even[k] * halfAngle ** 3) / ((2 * k + 3) * Math.sin(halfAngle));
     }
-    // Dividing a series that vanishes at s = 1 by 1 − s² sums its tails.
+    // Both parts vanish at s = 1, so dividing by 1 − s² replaces each coefficient by the sum of it and all later ones.
     for (let k = TERMS - 2; k >= 0; k--) {
       even[k] += even[k + 1];
       odd[k] += odd[k + 1];
@@ -95,6 +99,7 @@ export class ArcBlender {
     const from = mesh.points[2 * mesh.corners[facet] + axis];
     const to = mesh.points[2 * endOfFacet(mesh, facet) + axis];
     const halfChord = (to - from) / 2;
+    // These are the coefficients of λa, λb and fade.
     const [a, b, c] = BLENDING_FUNCTIONS[this.kind][sideOfFacet(facet)];
     for (let q = 0; 2 * q < reference.length; q++) {
       const xi = reference[2 * q];

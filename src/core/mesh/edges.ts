@@ -1,4 +1,5 @@
-// The edges of a mesh, which are found from the corners of its cells.
+// The edges of a mesh, which are found from the corners of its cells. A facet is one side of one cell, and has the
+// number 4·cell + side. So an inner edge has two facets, and an edge of the boundary has one.
 
 import { times } from '../../base/arrays.js';
 import { integers } from '../../base/memory.js';
@@ -15,7 +16,10 @@ export abstract class Edges {
   abstract readonly firstFacet: Int32Array;
   /** For each edge, the facet of the other cell, or −1 on the boundary. */
   abstract readonly secondFacet: Int32Array;
-  /** Two facets that run the same way along one edge, if there are any. Cells are anticlockwise, so theirs overlap. */
+  /**
+   * Two facets that run the same way along one edge, if there are any. Anticlockwise neighbours run along their common
+   * edge in opposite directions, so the cells of these two overlap.
+   */
   overlap?: readonly [later: number, earlier: number];
 
   constructor(protected readonly mesh: Mesh) {}
@@ -51,6 +55,7 @@ export abstract class Edges {
     return [this.from(edge), this.to(edge)];
   }
 
+  /** Single entries are read through methods, so that a subclass can compute them without filling its arrays. */
   protected firstFacetOf(edge: number): number {
     return this.firstFacet[edge];
   }
@@ -123,6 +128,7 @@ export class SearchedEdges extends Edges {
           next[edge] = head[lower];
           head[lower] = edge;
         } else {
+          // This is an earlier facet of the edge that also starts at `from`, or −1, as it is in a valid mesh.
           const sameWay = corners[firstFacet[edge]] === from ? firstFacet[edge] : secondFacet[edge];
           if (sameWay >= 0) this.overlap ??= [facet, sameWay];
           secondFacet[edge] = facet;
@@ -137,6 +143,7 @@ export class SearchedEdges extends Edges {
 /** Edges depend on the corners alone, so meshes that differ only in their groups or coordinates share them. */
 const edgesByCorners = new WeakMap<Int32Array, Edges>();
 
+/** The edges of a mesh, which are found on the first call. */
 export function edgesOf(mesh: Mesh): Edges {
   return edgesByCorners.get(mesh.corners) ?? declareEdges(mesh, new SearchedEdges(mesh));
 }
@@ -155,7 +162,7 @@ export function endsOfEdge(mesh: Mesh, edge: number): [Point, Point] {
 /** The distance between the ends of an edge. A curved edge is longer than that. */
 export const lengthOfEdge = (mesh: Mesh, edge: number): number => distanceBetween(...endsOfEdge(mesh, edge));
 
-/** The edges of a facet set. */
+/** The edges of a facet set, which stores each as its two vertices. */
 export function edgesOfSet(mesh: Mesh, { members }: Group): number[] {
   const edges = edgesOf(mesh);
   return times(members.length / 2, (k) => edges.between(members[2 * k], members[2 * k + 1]));

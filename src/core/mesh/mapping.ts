@@ -19,8 +19,9 @@ export class CellMap {
   readonly points: Float64Array;
   /** The Jacobian J at each point: ∂x/∂ξ, ∂x/∂η, ∂y/∂ξ and ∂y/∂η. */
   readonly jacobians: Float64Array;
-  /** The shape functions of isoparametric cells, at the reference points. */
+  /** The shape functions of isoparametric cells at the reference points, as `latticeShapes` lays them out. */
   private geometryShapes?: Float64Array;
+  /** Adds the exact arcs of a cell to its straight map. */
   private blender?: ArcBlender;
 
   /** `reference` holds ξ and η of each point. */
@@ -34,6 +35,7 @@ export class CellMap {
     this.jacobians = new Float64Array(4 * this.count);
   }
 
+  /** Fills `points` and `jacobians` for a cell, which must be of this map's kind. */
   reinit(cell: number): void {
     const { curves } = this.mesh;
     if (curves === undefined || curves.start[cell] < 0) {
@@ -89,6 +91,7 @@ export class CellMap {
       const b = vertices[2 * corners[4 * cell + 1] + axis];
       const c = vertices[2 * corners[4 * cell + 2] + axis];
       const d = vertices[2 * corners[4 * cell + 3] + axis];
+      // This is the coefficient of s·t, which is 0 in a parallelogram.
       const twist = c - d - (b - a);
       for (let q = 0; q < count; q++) {
         const s = (reference[2 * q] + 1) / 2;
@@ -136,7 +139,8 @@ export function determinantAt(jacobians: Float64Array, q: number): number {
 
 /**
  * Writes the outward unit normal at point q of a side into `normals`. `tangent` is the vector along that side of the
- * reference cell. It gives |J·tangent|, which is ds/dt for the fraction t along the side.
+ * reference cell. The cell lies to the left of it. The result is |J·tangent|, which is ds/dt for the fraction t along
+ * the side.
  */
 export function outwardNormal({ jacobians }: CellMap, tangent: Point, q: number, normals: Float64Array): number {
   const dx = jacobians[4 * q] * tangent[0] + jacobians[4 * q + 1] * tangent[1];

@@ -1,4 +1,5 @@
-// A mesh of triangles and quadrilaterals, as plain data in typed arrays.
+// A mesh of triangles and quadrilaterals, as plain data in typed arrays. A cell has sides, numbered from 0. A facet is
+// one side of one cell, and an edge is the line itself, so an inner edge has two facets.
 
 import { times } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
@@ -9,11 +10,12 @@ export interface Mesh {
   /** x and y of each vertex. */
   readonly points: Float64Array;
   /**
-   * Four entries for each cell: the numbers of its vertices, anticlockwise. A triangle starts at its largest angle, and
-   * its fourth entry is −1.
+   * Four entries for each cell: the numbers of its vertices, anticlockwise. A triangle's fourth entry is −1. It starts
+   * at the corner opposite the side that local refinement halves first: its largest angle or, after bisection, its
+   * newest vertex.
    */
   readonly corners: Int32Array;
-  /** Named sets of edges, such as the parts of the boundary. */
+  /** Named sets of edges, such as the parts of the boundary. Despite the name, they list edges and not facets. */
   readonly facetSets: readonly Group[];
   /** Named sets of cells. */
   readonly regions: readonly Group[];
@@ -25,7 +27,10 @@ export interface Mesh {
   readonly grid?: SquareGrid;
   /** For a mesh that was refined from another: the cell of that mesh in which each cell lies. */
   readonly parents?: Int32Array;
-  /** For a mesh with slits: how far their faces have been moved apart, as a fraction of their length. */
+  /**
+   * A slit is a cut of no width, whose two faces are moved very slightly apart so that formulas can tell which is
+   * which. This is the gap between them, as a fraction of the total length of all such faces.
+   */
   readonly opening?: number;
 }
 
@@ -46,7 +51,7 @@ export interface PolynomialCurves {
   readonly order: number;
   /** For each cell, where its nodes begin in `nodes`, or −1 if it is straight. */
   readonly start: Int32Array;
-  /** x and y of the images of the points `lattice(kind, order)`. */
+  /** x and y of the nodes of each curved cell, which are the images of the equispaced points `lattice(kind, order)`. */
   readonly nodes: Float64Array;
 }
 
@@ -56,7 +61,7 @@ export interface Arcs {
   readonly order: number;
   /** For each cell, where its sides begin in `bends`, or −1 if it is straight. */
   readonly start: Int32Array;
-  /** The three numbers of a `Bend` for each side. */
+  /** For each side, the three numbers of its `Bend`: half the angle of the arc, and x and y of its sagitta. */
   readonly bends: Float64Array;
 }
 
@@ -99,7 +104,7 @@ export function cornerPoints(mesh: Mesh, cell: number): Point[] {
 export const ringAt = (x: number): number => 2 * Math.PI * Math.abs(x);
 
 /**
- * The number of a facet. A facet is one side of one cell, so an inner edge has two. Side s runs from corner s of the
+ * The number of a facet. A triangle leaves its fourth number unused. Side s runs from corner s of the
  * cell to the next, and so `corners[facet]` is the vertex at which a facet starts.
  */
 export const facetOf = (cell: number, side: number): number => 4 * cell + side;
@@ -138,6 +143,7 @@ export const blocksOf = memoizePerObject((mesh: Mesh): readonly Block[] => {
   let first = 0;
   while (first < count) {
     const limit = Math.min(count, first + MAX_BLOCK_CELLS);
+    // The cells of a grid are all of one kind.
     const end = mesh.grid ? limit : endOfKind(mesh.corners, first, limit);
     blocks.push({ kind: kindOf(mesh, first), first, end });
     first = end;

@@ -29,11 +29,12 @@ export function directionOf(from: Point, to: Point): Point {
   return [(to[0] - from[0]) / length, (to[1] - from[1]) / length];
 }
 
-/** point + factor·vector */
+/** The point p + factor·v, for the arguments p, v and factor. With p = [0, 0] it only scales v. */
 export function addScaledVector([x, y]: Point, [dx, dy]: Point, factor: number): Point {
   return [x + factor * dx, y + factor * dy];
 }
 
+/** The scalar a × b, which is positive if b points to the left of a. */
 export const cross = (a: Point, b: Point): number => a[0] * b[1] - a[1] * b[0];
 
 /** The angle from the vector a to the vector b, anticlockwise, between −π and π. */

@@ -61,7 +61,10 @@ export function pointOnSide(kind: CellKind, side: number, t: number): Point {
   return between(...sideEnds(kind, side), t);
 }
 
-/** How far a point is inside the reference cell. It is 0 on the boundary, and negative outside. */
+/**
+ * How far a point is inside the reference cell. It is 0 on the boundary, and negative outside. It is measured along ξ
+ * or η, so at the hypotenuse it is not the Euclidean distance.
+ */
 export function depthInside(kind: CellKind, [x, y]: Point): number {
   return kind === 'quad' ? 1 - Math.max(Math.abs(x), Math.abs(y)) : Math.min(x, y, 1 - x - y);
 }
@@ -85,7 +88,10 @@ export function lattice(kind: CellKind, n: number): Point[] {
   return points;
 }
 
-/** Data that jumps along a cell's boundary is sampled this fraction of the way to the centre, well past round-off. */
+/**
+ * Data may jump across a cell's boundary. To get the cell's own value there, a point is first moved this fraction of
+ * the way to the centre, which is well past round-off.
+ */
 export const JUST_INSIDE = 1e-3;
 
 /** Moves points of a convex polygon a fraction of the way to its centre. */
