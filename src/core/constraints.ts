@@ -120,6 +120,7 @@ export function addValues({ constrained, values }: Constraints, u: Float64Array)
 /** The whole matrix C, with a row for each dof and a column for each unknown. */
 export function constraintMatrix({ size, unknowns, constrained, rows }: Constraints): SparseMatrix {
   const builder = new MatrixBuilder(size, unknowns, unknowns + rows.values.length);
+  // k counts the constrained dofs so far, so a free dof is the unknown dof − k.
   let k = 0;
   for (let dof = 0; dof < size; dof++) {
     if (k < constrained.length && constrained[k] === dof) builder.addRow(rows, k++, 1);

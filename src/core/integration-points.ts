@@ -39,7 +39,8 @@ export function* localIntegrals(
   const { mesh } = subject;
   // A resolution gives the pieces of a cell on which the functions are smooth, and their degree there.
   const cellRuleFor = memoize(
-    ({ cell: kind, pieces, degree }: Resolution) => new MappedRule(mesh, kind, cellRule(pieces, degree + 1 + extraPoints)),
+    ({ cell: kind, pieces, degree }: Resolution) =>
+      new MappedRule(mesh, kind, cellRule(pieces, degree + 1 + extraPoints)),
   );
   const facetRuleFor = memoize((resolution: Resolution) =>
     memoize((side: number) => new FacetRule(mesh, resolution, side)),

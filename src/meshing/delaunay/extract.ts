@@ -1,5 +1,9 @@
 // The last step of the mesher turns the triangles inside the domain into a `Mesh`, with its named facet sets and
 // regions, and with the exact arcs of its curved cells.
+//
+// Half-edge 3·t + k is side k of triangle t, and facet 4·cell + side is its counterpart in the mesh. A border is a
+// curve of the drawing that the mesh follows, and a segment is one edge along it. `faces` gives the drawn shape in
+// which each triangle lies, or `VOID` outside the domain.
 
 import { largestAngleAt } from '../../backends/kernels/portable/corners.js';
 import { floats, integers } from '../../base/memory.js';
@@ -26,16 +30,21 @@ interface BorderFacet {
 }
 
 /**
- * The mesh of a triangulation. Each face of a slit has vertices of its own, which `opensSlits` also moves slightly
- * apart.
+ * The mesh of a triangulation. A slit is a cut of no width, and each of its two banks has vertices of its own. With
+ * `movesBanksApart` they are also moved slightly apart, so that formulas can tell which is which.
  */
-export function extractMesh(triangulation: Triangulation, shapes: readonly DrawnShape[], opensSlits = false): Mesh {
+export function extractMesh(
+  triangulation: Triangulation,
+  shapes: readonly DrawnShape[],
+  movesBanksApart = false,
+): Mesh {
   const triangles = trianglesRowByRow(triangulation);
   const vertices = new VertexNumbering(triangulation);
   const corners = integers(4 * triangles.length).fill(-1);
   const borderFacets: BorderFacet[] = [];
   triangles.forEach((triangle, cell) => {
-    // A triangle of a mesh starts at its largest angle, which is found from the triangulation's own points.
+    // A triangle of a mesh starts at its largest angle. To find that, the cell's entries of `corners` hold points of
+    // the triangulation for a moment, and are then overwritten with vertices of the mesh.
     for (let k = 0; k < 3; k++) corners[4 * cell + k] = triangulation.origins[3 * triangle + k];
     const firstCorner = largestAngleAt(triangulation.points, corners, 4 * cell);
     for (let side = 0; side < 3; side++) {
@@ -55,8 +64,8 @@ export function extractMesh(triangulation: Triangulation, shapes: readonly Drawn
     for (const name of border.names) facetSets.get(name)?.push(...ends);
   }
   const regions = emptyGroups(shapes);
-  const regionOfFace = shapes.map(({ name }) => (name === undefined ? undefined : regions.get(name)));
-  triangles.forEach((triangle, cell) => regionOfFace[triangulation.faces[triangle]]?.push(cell));
+  const regionOfShape = shapes.map(({ name }) => (name === undefined ? undefined : regions.get(name)));
+  triangles.forEach((triangle, cell) => regionOfShape[triangulation.faces[triangle]]?.push(cell));
 
   const mesh: Mesh = {
     points: vertices.points(),
@@ -65,7 +74,7 @@ export function extractMesh(triangulation: Triangulation, shapes: readonly Drawn
     regions: nonEmptyGroups(regions),
     curves: arcsAlong(borderFacets, triangles.length),
   };
-  if (!opensSlits) return mesh;
+  if (!movesBanksApart) return mesh;
   const slitFacets = borderFacets.filter(({ border }) => border.isSlit);
   return openSlits(mesh, new Set(slitFacets.map(({ facet }) => edgesOf(mesh).ofFacet[facet])));
 }
@@ -126,6 +135,7 @@ class VertexNumbering {
   }
 }
 
+/** The curved sides of the cells. A `Bend` is the same from either end, so a segment's direction does not matter. */
 function arcsAlong(borderFacets: readonly BorderFacet[], cellCount: number): Arcs | undefined {
   const bendsOfCell = new Map<number, Bend[]>();
   for (const { facet, segment, border } of borderFacets) {
@@ -154,7 +164,7 @@ function nonEmptyGroups(groups: ReadonlyMap<string, number[]>): Group[] {
 
 /** The triangles of the domain after a counting sort on a grid, so that neighbours lie near each other in memory. */
 function trianglesRowByRow({ points, pointCount, origins, faces, triangleCount }: Triangulation): Int32Array {
-  // The grid covers the whole frame of the triangulation.
+  // The grid covers the whole triangulation, which fills a frame `FRAME_WIDTH` times as wide as the domain.
   const { left, right, bottom, top } = boundsOf(points.subarray(0, 2 * pointCount));
   const binsAcross = Math.ceil(FRAME_WIDTH * Math.sqrt(triangleCount / TRIANGLES_PER_BIN));
   const binOf = (triangle: number): number => {

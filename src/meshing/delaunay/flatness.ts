@@ -6,7 +6,7 @@ import { distanceBetween } from '../../core/mesh/point.js';
 import { hasConstantSpeed, speedAt, type Curve } from '../geometry/curve.js';
 import { bendOfCurve } from './segment.js';
 
-/** The most that an arc may turn within one edge, in radians. */
+/** The largest sweep of an arc within one edge, in radians. The sweep is the range of θ in (rx·cos θ, ry·sin θ). */
 const MAX_SWEEP = Math.PI / 8;
 /** The furthest that an arc may be from its chord, as a share of the chord's length. */
 const MAX_SAGITTA = 0.05;
@@ -24,7 +24,8 @@ export function isFlatEnough(curve: Curve): boolean {
 
 /**
  * Divides a curve into the fewest parts that are no longer than `size` and sweep no more than `MAX_SWEEP`, by
- * equidistributing the density max(|P′(t)|/size, |sweep|/MAX_SWEEP). Gives the parameter at the end of each part.
+ * equidistributing the density max(|P′(t)|/size, |sweep|/MAX_SWEEP) along the curve P(t), 0 ≤ t ≤ 1. Gives the
+ * parameter at the end of each part.
  */
 export function evenDivision(curve: Curve, size: number): number[] {
   const steps = hasConstantSpeed(curve) ? 1 : ELLIPSE_STEPS;

@@ -1,6 +1,7 @@
-// Meshes a drawing with triangles. Its borders are cut into straight segments (pslg.ts), their constrained Delaunay
-// triangulation (triangulation.ts) is refined by Ruppert's algorithm (refiner.ts), and the triangles inside the domain
-// become a mesh whose cells follow the arcs exactly (extract.ts).
+// Meshes a drawing with triangles. Its borders, the curves that the mesh must follow, are cut into straight segments
+// (pslg.ts), their constrained Delaunay triangulation (triangulation.ts) is refined by Ruppert's algorithm
+// (refiner.ts), and the triangles inside the domain become a mesh whose cells follow the arcs exactly (extract.ts). A
+// face is a drawn shape as far as it is seen, or `VOID` outside the domain.
 
 import { addTo, sumOf } from '../../base/arrays.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
@@ -18,7 +19,7 @@ import { PROMISED_ANGLE } from './wedges.js';
 
 /** With no `h`, a square gets this many cells along a side. */
 const DEFAULT_CELLS_ACROSS = 8;
-/** The shortest edge that is split, in tolerances of the drawing. */
+/** The shortest edge that is split, in units of the drawing's tolerance, within which points are merged. */
 const MIN_EDGE_LENGTH = 4;
 const MAX_ATTEMPTS = 8;
 /** Each new attempt scales the wedges beside which a thin triangle was left by this factor. */
@@ -31,7 +32,10 @@ const EQUILATERAL_AREA = Math.sqrt(3) / 4;
 interface MeshOptions {
   /** Gives the points on the borders at which a mesh still needs a vertex, such as those that periodic sides lack. */
   readonly missingPointsOf?: (mesh: Mesh) => Point[];
-  /** Whether to move the two faces of each slit slightly apart, so that formulas can tell them from each other. */
+  /**
+   * Whether to move the two banks of each slit, a cut of no width, slightly apart, so that formulas can tell them from
+   * each other.
+   */
   readonly opensSlits?: boolean;
 }
 
@@ -65,9 +69,11 @@ export function meshDrawing(drawing: Drawing, size: number, options: MeshOptions
     const triangulation = new Triangulation(pslgOf(drawing, borderSizes, wedgeScaleAt));
     const refiner = new Refiner(triangulation, { faceSizes, minEdgeLength });
     refiner.run();
+    // Refinement may add points on a border that need partners in turn, so this repeats until nothing is inserted.
     while (options.missingPointsOf) {
       const points = options.missingPointsOf(extractMesh(triangulation, drawing.shapes));
-      if (!insertOnBorders(refiner, points, minEdgeLength)) break;
+      const hasInserted = insertOnBorders(refiner, points, minEdgeLength);
+      if (!hasInserted) break;
       refiner.run();
     }
 
@@ -88,7 +94,7 @@ function cellSizesOf({ shapes, borders }: Drawing, size: number): { faceSizes: n
   const faceSizes = shapes.map((shape) => shape.size ?? size);
   const borderSizes = borders.map(({ faces, sources, curve, isSlit }) =>
     Math.min(
-      // A slit needs two edges at least, since its faces part only at a vertex between its tips.
+      // A slit needs two edges at least, since its banks part only at a vertex between its tips.
       isSlit ? approximateLength(curve) / 2 : Infinity,
       ...faces.map((face) => (face === VOID ? Infinity : faceSizes[face])),
       ...sources.map(({ shape }) => shapes[shape].size ?? Infinity),
@@ -97,7 +103,10 @@ function cellSizesOf({ shapes, borders }: Drawing, size: number): { faceSizes: n
   return { faceSizes, borderSizes };
 }
 
-/** For each sharp corner, the smallest angle of the triangles that touch its wedges, if that breaks the promise. */
+/**
+ * For each sharp corner, the smallest angle of the triangles that touch its wedges, if that is below `PROMISED_ANGLE`,
+ * 20°.
+ */
 function smallAnglesAtWedges(triangulation: Triangulation): Map<number, number> {
   const { origins, faces, segments, triangleCount } = triangulation;
   const cornerOfPoint = new Map<number, number>();

@@ -1,6 +1,7 @@
 // Turns the curved borders of a drawing into the input of a Delaunay mesher, a planar straight-line graph (PSLG). The
 // tip of each sharp angle is cut off as a single triangle, called a wedge. The rest of each border is divided into
-// segments that are short and nearly flat, and arcs are then halved until no chords can cross.
+// segments that are short and nearly flat, and arcs are then halved until no chords can cross. A border is a curve that
+// the mesh must follow, with a parameter t from 0 to 1, and an arm is a border as seen from one of its ends.
 
 import { groupBy } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -81,6 +82,7 @@ class PslgBuilder {
     return cut.point;
   }
 
+  /** The base closes a wedge opposite its tip. It lies on no border, so its span of parameters means nothing. */
   addWedgeBase(from: number, to: number, corner: number): void {
     this.segments.push({ from, to, span: [0, 1], wedgeCorner: corner });
   }

@@ -29,13 +29,16 @@ const LATTICE_CLEARANCE = 0.55;
 const ROW_HEIGHT = Math.sqrt(3) / 2;
 
 interface RefinementSizes {
-  /** For each shape, the size of its cells. */
+  /** For each drawn shape, the size of its cells. The face of a triangle is its shape, or `VOID` outside the domain. */
   readonly faceSizes: readonly number[];
   /** No shorter edge is split, since its parts would have too few digits. */
   readonly minEdgeLength: number;
 }
 
-/** Refines a triangulation in place. A segment is a constrained edge, which stands for a piece of an outline. */
+/**
+ * Refines a triangulation in place. A segment is a constrained edge, which stands for a piece of a border, a curve that
+ * the mesh must follow. Half-edge 3·t + k is side k of triangle t, which lies on its left.
+ */
 export class Refiner {
   /** The triangles that are still to be checked. */
   private queue: number[] = [];
@@ -73,7 +76,7 @@ export class Refiner {
   /** Splits the segment of a half-edge at the parameter t of its border. `run` then checks the new triangles. */
   split(halfEdge: number, t: number): void {
     this.triangulation.split(halfEdge, t);
-    this.enqueueCavity();
+    this.enqueueChangedTriangles();
   }
 
   private enqueue(triangle: number): void {
@@ -83,8 +86,8 @@ export class Refiner {
     this.queue.push(triangle);
   }
 
-  private enqueueCavity(): void {
-    for (const triangle of this.triangulation.cavity) this.enqueue(triangle);
+  private enqueueChangedTriangles(): void {
+    for (const triangle of this.triangulation.changedTriangles) this.enqueue(triangle);
   }
 
   private refineIfBad(triangle: number): void {
@@ -109,13 +112,14 @@ export class Refiner {
       this.insertAwayFromWedge(triangle, encroached);
     } else if (squaredDistance(triangulation.points, segment.from, segment.to) >= minEdgeLength ** 2) {
       this.split(encroached, middleParameterOf(segment));
+      // The bad triangle may have survived the split.
       this.enqueue(triangle);
     }
   }
 
   /**
    * Tries to insert the lattice point next to the circumcentre of the triangle last measured, and tells whether it has.
-   * The lattice passes through the first point of the triangulation.
+   * The lattice has the spacing `size`, and passes through the first point of the triangulation.
    */
   private tryLatticePoint(triangle: number, size: number): boolean {
     const { points } = this.triangulation;
@@ -155,6 +159,7 @@ export class Refiner {
     for (const halfEdge of triangulation.cavityBoundary) {
       const segment = triangulation.segmentAt(halfEdge);
       if (!segment) continue;
+      // The cavity lies on the left of its boundary, so a point that does not is behind the segment.
       if (triangulation.orientation(halfEdge, x, y) <= 0) return halfEdge;
       // A segment that can be split takes precedence over one of a wedge.
       if (isOnWedge(segment)) {
@@ -165,7 +170,7 @@ export class Refiner {
     }
     if (encroached !== NONE) return encroached;
     triangulation.fillCavity(x, y);
-    this.enqueueCavity();
+    this.enqueueChangedTriangles();
     return NONE;
   }
 

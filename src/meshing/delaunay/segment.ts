@@ -10,7 +10,9 @@ export interface Segment {
   /** The indices of its end points. */
   readonly from: number;
   readonly to: number;
-  /** The border of the drawing that it is a part of. Only the base of a wedge has none. */
+  /**
+   * The border, or curve of the drawing, that it is a part of. Only the base of a wedge, opposite its tip, has none.
+   */
   readonly border?: Border;
   /** The border's parameters at `from` and at `to`. */
   readonly span: readonly [first: number, last: number];
@@ -39,7 +41,10 @@ export function splitSegment(segment: Segment, point: number, t: number): [Segme
   ];
 }
 
-/** A curve in the form in which a mesh stores the side of a cell: half its sweep, and its sagitta as a vector. */
+/**
+ * A curve in the form in which a mesh stores the side of a cell: half the angle that it sweeps, and its sagitta, the
+ * vector from the middle of its chord to its own middle.
+ */
 export function bendOfCurve({ arc }: Curve): Bend {
   return arc ? [Math.abs(arc.sweep) / 2, ...offsetFromChord(arc, 1 / 2)] : NO_BEND;
 }

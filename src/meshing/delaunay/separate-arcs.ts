@@ -1,6 +1,7 @@
 // The mesher triangulates the chords of arcs, and puts new points on the arcs themselves. If another segment lay
 // between an arc and its chord, the new chords would cross it. So each arc is enclosed in a triangle on its chord, its
-// hull, and is halved until that hull meets no other.
+// hull, and is halved until that hull meets no other. A segment is a constrained edge, which stands for a straight or
+// curved piece of an outline. Its sagitta is the distance from the middle of its chord to the middle of that piece.
 
 import { pointText } from '../../base/text.js';
 import { between, leftOf, addScaledVector, type Point } from '../../core/mesh/point.js';
@@ -55,11 +56,14 @@ function crowdedArcs(segments: readonly Segment[], points: readonly Point[]): Se
     crowded.add(segments[hulls[a].sagitta > hulls[b].sagitta ? a : b]);
   };
   const boxes = hulls.map(({ corners }) => boundsOf(corners.flat()));
-  forNearPairs(boxes, () => 0, checkPair);
+  const noMargin = (): number => 0;
+  forNearPairs(boxes, noMargin, checkPair);
   return crowded;
 }
 
-/** The sides of the wedge at a sharp corner are never split, so they count as straight. */
+/**
+ * The sides of a wedge, the single triangle at the tip of a sharp corner, are never split, so they count as straight.
+ */
 function hullOf(segment: Segment, points: readonly Point[]): Hull {
   const from = points[segment.from];
   const to = points[segment.to];

@@ -2,6 +2,10 @@
 // delaunator and constrainautor. A point is inserted by the algorithm of Bowyer (1981) and Watson (1981): the triangles
 // whose circumcircles contain it are removed, and the cavity is joined to the point. Shewchuk's (1997) exact predicates
 // decide every sign.
+//
+// A border is a curve of the drawing that the mesh must follow. A segment is a constrained edge, the chord of a piece
+// of a border. The tip of a sharp angle is cut off as one triangle, a wedge, whose third side is a segment on no
+// border. The face of a triangle is the drawn shape in which it lies.
 
 import Constrainautor from '@kninnug/constrainautor';
 import Delaunator from 'delaunator';
@@ -42,19 +46,23 @@ export class Triangulation {
   segmentOf: Int32Array;
   /** For each triangle, the index of the shape that it lies in, or `VOID` outside the domain. */
   faces: Int32Array;
-  /** The constrained edges. Each is the chord of a piece of an outline, or the base of a wedge. */
+  /** The constrained edges. */
   readonly segments: Segment[];
-  /** The triangles that `findCavity` has found. After `fillCavity` or `split`, those that are new or have changed. */
+  /**
+   * The triangles that `findCavity` has found. An insertion reuses their numbers, and this list for `changedTriangles`.
+   */
   readonly cavity: number[] = [];
   /** The half-edges round the cavity that `findCavity` has found, anticlockwise. */
   readonly cavityBoundary: number[] = [];
   /** Scratch space, so that an insertion allocates nothing. */
   private readonly stack: number[] = [];
+  /** The origin, the twin and the segment of each half-edge round the cavity, kept while those are overwritten. */
   private readonly savedBoundary: number[] = [];
 
   constructor({ points, segments }: Pslg) {
     const box = boundsOf(packPoints(points));
     const size = sizeOfBox(box);
+    // The corners of the square [−1, 1]² are scaled and moved to surround the domain.
     const frame = CORNERS.quad.map(([x, y]): Point => [
       box.left + size * (1 / 2 + (FRAME_WIDTH / 2) * x),
       box.bottom + size * (1 / 2 + (FRAME_WIDTH / 2) * y),
@@ -69,6 +77,11 @@ export class Triangulation {
     this.triangleCount = triangles.length / 3;
     this.segmentOf = this.matchSegments();
     this.faces = this.floodFaces();
+  }
+
+  /** The triangles that the last `fillCavity` or `split` has made or changed. `findCavity` overwrites the list. */
+  get changedTriangles(): readonly number[] {
+    return this.cavity;
   }
 
   /** The point at which a half-edge ends. */
@@ -100,12 +113,14 @@ export class Triangulation {
     const { points } = this;
     const a = 2 * this.origins[halfEdge];
     const b = 2 * this.endOf(halfEdge);
+    // The library has y downward, so its sign is the opposite of the usual one.
     return -orient2d(points[a], points[a + 1], points[b], points[b + 1], x, y);
   }
 
   /**
    * Finds the triangles whose circumcircles contain (x, y), by a depth-first search that starts in one of them and
-   * crosses no segment. It changes no triangle.
+   * crosses no segment. It changes no triangle. A cavity has no point inside it, so its triangles form a tree, and the
+   * search meets none twice. It takes the sides of each anticlockwise, which lists the boundary in order.
    */
   findCavity(triangle: number, x: number, y: number): void {
     const { cavity, cavityBoundary, stack, twins } = this;
@@ -143,15 +158,15 @@ export class Triangulation {
     savedBoundary.length = 0;
     for (const halfEdge of cavityBoundary) savedBoundary.push(origins[halfEdge], twins[halfEdge], segmentOf[halfEdge]);
     for (let k = 0; k < cavityBoundary.length; k++) {
-      const base = 3 * cavity[k];
+      const outer = 3 * cavity[k];
       const next = k + 1 < cavityBoundary.length ? k + 1 : 0;
       const outerTwin = savedBoundary[3 * k + 1];
       const segment = savedBoundary[3 * k + 2];
-      origins[base] = savedBoundary[3 * k];
-      origins[base + 1] = savedBoundary[3 * next];
-      origins[base + 2] = point;
-      this.link(base, outerTwin, segment);
-      this.link(base + 1, 3 * cavity[next] + 2, NONE);
+      origins[outer] = savedBoundary[3 * k];
+      origins[outer + 1] = savedBoundary[3 * next];
+      origins[outer + 2] = point;
+      this.link(outer, outerTwin, segment);
+      this.link(outer + 1, 3 * cavity[next] + 2, NONE);
       this.faces[cavity[k]] = face;
     }
     return point;
@@ -175,7 +190,8 @@ export class Triangulation {
         `outlines lie too close together near ${pointText(x, y)} to be meshed; move them apart, or make them one.`,
       );
     }
-    const [firstPart, secondPart] = splitSegment(segment, this.fillCavity(x, y), t);
+    const newPoint = this.fillCavity(x, y);
+    const [firstPart, secondPart] = splitSegment(segment, newPoint, t);
     const secondIndex = this.segments.length;
     this.segments[index] = firstPart;
     this.segments.push(secondPart);
@@ -287,6 +303,7 @@ function constrainedDelaunay(
     scaled[k + 1] = points[k + 1] * -scale;
   }
   const delaunay = new Delaunator(scaled);
-  new Constrainautor(delaunay).constrainAll(segments.map(({ from, to }) => [from, to])).delaunify(true);
+  const untilNoFlipIsLeft = true;
+  new Constrainautor(delaunay).constrainAll(segments.map(({ from, to }) => [from, to])).delaunify(untilNoFlipIsLeft);
   return delaunay;
 }

@@ -1,6 +1,7 @@
 // Delaunay refinement may never end where two borders meet at under 60°, since their segments keep encroaching on each
 // other. So the tip of each such angle is cut off as one isosceles triangle, a wedge, which is never refined. This is
-// known as corner lopping. This file finds the sharp angles at a corner, and the radius of its wedges.
+// known as corner lopping. This file finds the sharp angles at a corner, and the radius of its wedges, which is the
+// length of their two equal sides. A border is a curve that the mesh must follow, with a parameter from 0 to 1.
 
 import { rootBetween } from '../../base/roots.js';
 import { angleBetween, directionOf, distanceBetween, addScaledVector, type Point } from '../../core/mesh/point.js';
@@ -30,7 +31,7 @@ export interface Arm {
 /** Two arms that follow each other anticlockwise round their corner. */
 type ArmPair = readonly [Arm, Arm];
 
-/** Works on the borders of a drawing, which are the curves that the mesh must follow. */
+/** Plans the wedges of one drawing. A corner is given by its index among the drawing's points. */
 export class WedgePlanner {
   private readonly bordersNear: BoxFinder;
 
@@ -71,6 +72,7 @@ export class WedgePlanner {
     const anticlockwise = arms.toSorted((a, b) => polarAngle(a) - polarAngle(b));
     const pairs = anticlockwise.map((arm, k): ArmPair => [arm, anticlockwise[(k + 1) % arms.length]]);
     return pairs.filter(([a, b]) => {
+      // This is the shape that fills the angle anticlockwise of arm a, or `VOID` outside the domain.
       const faceBetween = this.graph.borders[a.border].faces[a.end === 0 ? LEFT : RIGHT];
       // An angle outside the domain is not refined. It matters only beside an arc, whose chords may cross the other
       // arm.

@@ -1,6 +1,7 @@
 // The first step of the mesher computes the planar arrangement of all outlines. It cuts them wherever they meet, so
 // that the pieces, called edges, meet only at their ends. Points within a tolerance are merged, and so are edges that
-// coincide. It does not yet ask what lies on either side of an edge.
+// coincide. It does not yet ask what lies on either side of an edge. The outlines are those of the drawn shapes:
+// solids, which add area, holes, which cut it out, and lines and slits, which have none.
 
 import { addTo } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -49,7 +50,10 @@ interface Cut {
 
 /** A coordinate below this share of the tolerance is the round-off of a 0, and would put a point just off an axis. */
 const ZERO_COORDINATE = 1e-6;
-/** A doubled edge up to this many tolerances long is the tip of a corner that barely crosses another outline. */
+/**
+ * An edge is doubled if two sides of one shape run along it. One up to this many tolerances long is the tip of a corner
+ * that barely crosses another outline.
+ */
 const MAX_TIP_LENGTH = 100;
 
 /** Cuts the outlines of some shapes where they meet. Refuses an outline that meets itself. */
@@ -61,6 +65,7 @@ export function arrange(shapes: readonly DrawnShape[]): Arrangement {
 
   const pointSet = new PointSet(tolerance);
   const { points } = pointSet;
+  // Adding the ends to the set first makes a crossing merge into a corner, and never the reverse.
   const endsOfCurve = curves.map((curve) =>
     isClosed(curve) ? [] : [pointSet.add(curve.from), pointSet.add(curve.to)],
   );
@@ -131,6 +136,7 @@ class EdgeSet {
   /** Gives an earlier edge that coincides with a curve between two points, or else adds one with no sources yet. */
   add(curve: Curve, start: number, end: number): ArrangementEdge {
     const candidates = this.edgesWithEnds(`${Math.min(start, end)} ${Math.max(start, end)}`);
+    // With their ends in common, two samples suffice. The limit allows for the shifts of both curves' merged ends.
     const match = candidates.find((edge) =>
       [1 / 3, 2 / 3].every((t) => nearestOn(edge.curve, pointAt(curve, t)).distance <= 4 * this.tolerance),
     );
@@ -148,10 +154,12 @@ function cutsAlong(curve: Curve, ends: readonly number[], nearbyPoints: readonly
   for (const point of nearbyPoints) {
     if (ends.includes(point)) continue;
     const { t, distance } = nearestOn(curve, pointSet.points[point]);
+    // A crossing may be a tolerance off the curve, and may have been merged into a point another tolerance away.
     if (distance <= 2 * pointSet.tolerance) cuts.push({ point, t });
   }
   cuts.sort((a, b) => a.t - b.t);
   if (isClosed(curve)) {
+    // A closed curve has no ends, so its last piece runs on to its first cut, one period later.
     if (cuts.length === 0) cuts.push({ point: pointSet.add(curve.from), t: 0 });
     return [...cuts, { point: cuts[0].point, t: cuts[0].t + 1 }];
   }

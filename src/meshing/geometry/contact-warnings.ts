@@ -1,5 +1,7 @@
-// Warns of places at which a drawing's domain is only just connected: at a single point, through which nothing flows,
-// or by a thin bridge at the tip of a slit, through which much does.
+// Warns of places at which a drawing's domain is only just connected: at a single point, through which no heat or
+// current flows, or by a thin bridge at the tip of a slit, through which much does. A slit is a cut of no width. A
+// border is a curve that the mesh must follow, and a barrier is one that nothing crosses: a piece of a slit or of the
+// boundary.
 
 import { briefNumber, pointText } from '../../base/text.js';
 import { boundsOf, sizeOfBox } from '../queries/bounds.js';
@@ -15,6 +17,7 @@ const MAX_BRIDGE_WIDTH = 0.02;
 /** Warns of the first point at which the boundary touches itself, as where two solids share only a corner. */
 export function pinchWarnings({ shapes, points, borders }: BorderGraph): string[] {
   for (const [end, meetingBorders] of bordersByEnd(borders.filter(isOnBoundary))) {
+    // Two borders meet at an ordinary point of the boundary.
     if (meetingBorders.length <= 2) continue;
     const lastShape = shapes[Math.max(...meetingBorders.map(topShapeOf))];
     const text =
@@ -25,7 +28,10 @@ export function pinchWarnings({ shapes, points, borders }: BorderGraph): string[
   return [];
 }
 
-/** Warns of slits that stop short of the boundary, or of another slit, by no more than rounding explains. */
+/**
+ * Warns of slits that stop short of the boundary, or of another slit, by no more than the rounding of the typed
+ * coordinates explains.
+ */
 export function shortSlitWarnings({ shapes, points, borders }: BorderGraph): string[] {
   if (!borders.some(({ isSlit }) => isSlit)) return [];
   const barriers = borders.filter((border) => border.isSlit || isOnBoundary(border));
@@ -43,6 +49,7 @@ export function shortSlitWarnings({ shapes, points, borders }: BorderGraph): str
       if (neighbour === slit) continue;
       const { t, distance } = nearestOn(barriers[k].curve, tip);
       const bridge = { from: tip, to: pointAt(barriers[k].curve, t) };
+      // Each shape's rounding is judged as if the bridge were one of its sides.
       const roundedEnds = [slit, neighbour].map(({ rounding }) => ({ curve: bridge, rounding }));
       if (distance < Math.min(maxBridgeWidth, maxRoundingGap(roundedEnds, slitSize))) {
         const text =

@@ -1,5 +1,7 @@
 // Warns of the cracks and slivers that remain in a drawing where the sides of two shapes nearly coincide. A crack is
-// empty, so nothing flows across it. A sliver is a strip of a third solid that shows between the two.
+// empty, so nothing flows across it. A sliver is a strip of a third solid that shows between the two. A border is a
+// curve that the mesh must follow, and its two faces are the solids on its left and right, or `VOID` for none. A near
+// miss is a thin strip between two sides that were probably meant to coincide.
 
 import { groupBy } from '../../base/arrays.js';
 import { boxFinder } from './boxes.js';
@@ -18,6 +20,7 @@ const MAX_STRIP_ASPECT = 0.5;
 /** One warning for each pair of shapes, under the key that `shapePairOf` gives the pair. An overlap gets none. */
 export function crackWarnings({ shapes, borders }: BorderGraph, nearMisses: readonly NearMiss[]): Map<string, string> {
   const findings = nearMisses.flatMap((nearMiss) => {
+    // An edge that is hidden, or outside the domain, has no border.
     const [first, second] = nearMiss.edges.map(({ border }) => border);
     if (!first || !second) return [];
     const face = faceIn(nearMiss, first, second);
@@ -49,7 +52,10 @@ export function crackWarnings({ shapes, borders }: BorderGraph, nearMisses: read
   return warnings;
 }
 
-/** The solid, or `VOID`, that fills the strip between two borders. Undefined if they see different ones there. */
+/**
+ * The solid, or `VOID`, that fills the strip between two borders. Undefined if they see different ones there. A strip's
+ * `hands` say on which side of each it lies.
+ */
 function faceIn({ hands }: Strip, first: Border, second: Border): number | undefined {
   const face = first.faces[hands[0]];
   return face === second.faces[hands[1]] ? face : undefined;

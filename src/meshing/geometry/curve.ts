@@ -28,6 +28,7 @@ export interface Curve {
 
 /** The points centre + (rx·cos θ, ry·sin θ), with θ = start + t·sweep in radians. A positive sweep is anticlockwise. */
 export interface Arc {
+  /** The half axes rx and ry. */
   readonly radii: Point;
   readonly start: number;
   readonly sweep: number;
@@ -179,8 +180,10 @@ export function rootsAlong({ arc }: Curve, f: (t: number) => number): number[] {
 
 /** The point of a curve that is nearest to a target: either an end, or a root of P′(t)·(target − P(t)). */
 export function nearestOn(curve: Curve, target: Point): { t: number; distance: number } {
+  // The end t = 0 is tried below. On a segment or a circle, `parameterOf` gives the foot of the perpendicular.
   const candidates = [1, parameterOf(curve, target)];
   if (!hasConstantSpeed(curve)) {
+    // The cross product with the normal is minus the dot product with P′, and so has the same roots.
     const tangentialOffset = (t: number): number =>
       cross(leftNormal(velocityAt(curve, t)), addScaledVector(target, pointAt(curve, t), -1));
     candidates.push(...rootsAlong(curve, tangentialOffset));
@@ -208,6 +211,7 @@ export function boxOf(curves: readonly Curve[]): Bounds {
     if (!curve.arc) continue;
     const { start, sweep } = curve.arc;
     for (let quarter = 0; quarter < 4; quarter++) {
+      // t is where θ first reaches this quarter turn. If that is past the end of the arc, the end stands in.
       const turns = (Math.sign(sweep) * ((quarter * Math.PI) / 2 - start)) / FULL_TURN;
       const t = ((turns - Math.floor(turns)) * FULL_TURN) / Math.abs(sweep);
       extremes.push(pointAt(curve, Math.min(1, t)));

@@ -1,6 +1,7 @@
 // The second step of the mesher lays the shapes over each other. Of the edges of their arrangement, it keeps as borders
 // those that the mesh must follow, gives them their names, and collects the warnings about the drawing. The arrangement
 // is all outlines cut where they meet, and a face of an edge is the solid that is seen on one side of it, or `VOID`.
+// The names of a border are those by which a case can put a condition on it.
 
 import type { Point } from '../../core/mesh/point.js';
 import { arrange, type EdgeSource } from './arrangement.js';
@@ -24,13 +25,14 @@ const WHY_UNSEEN: Record<DrawnShape['role'], string> = {
 };
 
 /**
- * Lays each shape over the earlier ones. The default name of a rectangle's side ends where a hole has cut the rectangle
- * away, unless that name is in `keptNames`.
+ * Lays each shape over the earlier ones. A rectangle's sides have default names, such as "left". Such a name ends where
+ * a hole has cut the rectangle away, unless it is in `keptNames`.
  */
 export function draw(shapes: readonly DrawnShape[], keptNames: readonly string[] = []): Drawing {
   const firstArea = shapes.find(isArea);
-  if (!firstArea)
+  if (!firstArea) {
     refuseShape(shapes[0], 'has no area to lie in; put a rectangle, polygon, circle or ellipse before it.');
+  }
   if (firstArea.role === 'hole') {
     refuseShape(
       firstArea,
@@ -90,6 +92,7 @@ function edgesToFollow(shapes: readonly DrawnShape[], edges: readonly OverlaidEd
   const isNeeded = (edge: OverlaidEdge): boolean =>
     separates(shapes, edge, 'name') || separates(shapes, edge, 'size') || edge.visibleLines.length > 0;
   const solidsWithBorder = new Set(edges.filter(isNeeded).flatMap(({ faces }) => faces));
+  // Of two faces, the one with the larger index lies on top, so the edge is a part of its outline.
   const outlinesUnmarkedSolid = ({ faces }: OverlaidEdge): boolean =>
     faces[LEFT] !== faces[RIGHT] && !solidsWithBorder.has(Math.max(...faces));
   return edges.filter((edge) => isNeeded(edge) || outlinesUnmarkedSolid(edge));
@@ -110,6 +113,7 @@ function toBorder(shapes: readonly DrawnShape[], edge: OverlaidEdge, keptNames: 
     });
     return [...new Set(names.filter((name) => name !== undefined))];
   };
+  // The first list has every default name. The second has only those whose rectangle's inside is still in the domain.
   const possibleNames = collectNames(() => true);
   const uncutNames = collectNames((source) => faces[insideHandOf(shapes, source)] !== VOID);
   return {
@@ -135,6 +139,7 @@ function visibleAreas(shapes: readonly DrawnShape[], edges: readonly OverlaidEdg
   return areas;
 }
 
+/** A shape has an effect if it is the topmost solid or hole beside some edge, or is a line that shows along one. */
 function unseenShapeWarnings(shapes: readonly DrawnShape[], edges: readonly OverlaidEdge[]): string[] {
   const seenShapes = new Set(
     edges.flatMap(({ covers, visibleLines }) => [...covers, ...visibleLines.map(({ shape }) => shape)]),

@@ -9,11 +9,14 @@ import type { DrawnShape } from './drawn-shape.js';
 /** Stands in place of the index of a shape where there is none, which is outside the domain. */
 export const VOID = -1;
 
-/** A curve that the mesh must follow: a piece of the boundary, of an interface, of a line or of a slit. */
+/**
+ * A curve that the mesh must follow: a piece of the boundary, of an interface, of a drawn line, or of a slit, which is
+ * a cut of no width. Its `sources` are the sides of shapes that run along it, with the topmost last.
+ */
 export interface Border extends ArrangementEdge {
-  /** The indices of the solids that are seen on its left and on its right, or `VOID`. */
+  /** The indices of the solids, the shapes that add area, that are seen on its left and on its right, or `VOID`. */
   readonly faces: readonly [left: number, right: number];
-  /** The facet sets to which its edges will belong. */
+  /** The names by which a case can put a condition on it. Each becomes a named set of edges in the mesh. */
   readonly names: readonly string[];
   /**
    * The default names, such as "left", of rectangles whose side runs here but whose inside a hole has cut away. They

@@ -1,5 +1,6 @@
 // Checks a drawing for borders that come very close without meeting. Such a gap is nearly always a mistyped coordinate,
-// and the mesher would fill it with tiny cells or leave two parts unconnected.
+// and the mesher would fill it with tiny cells or leave two parts unconnected. A border is a curve that the mesh must
+// follow, and a solid is a shape that adds area to the domain.
 
 import { briefNumber, pointText } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -11,10 +12,16 @@ import { shapePairOf, topShapeOf, VOID, type Border, type BorderGraph } from './
 import { aboutShape, boxOfShape, JOINT_REMEDY, refuseShape } from './drawn-shape.js';
 import { HAIRLINE } from './near-misses.js';
 
-/** As shares of the smaller shape, the thinnest gap or sliver that is accepted between two shapes and within one. */
+/**
+ * As shares of the size of the smaller shape, the thinnest gap or sliver that is accepted between two shapes and within
+ * one.
+ */
 const MIN_GAP_BETWEEN_SHAPES = 1e-5;
 const MIN_GAP_WITHIN_SHAPE = 1e-7;
-/** A feature thinner than this many tolerances of the drawing cannot be told from round-off. */
+/**
+ * A feature thinner than this many tolerances of the drawing cannot be told from round-off. The tolerance is the
+ * distance within which points have been merged.
+ */
 const MIN_GAP_IN_TOLERANCES = 16;
 
 interface Gap {
@@ -25,8 +32,8 @@ interface Gap {
 }
 
 /**
- * Refuses borders that all but touch. Gives a warning for each pair of solids that meet nowhere and that only a
- * hairline gap keeps apart, under the key that `shapePairOf` gives the pair.
+ * Refuses borders that all but touch. Gives a warning for each pair of solids that meet nowhere and that only a gap
+ * below the share `HAIRLINE` of their size keeps apart, under the key that `shapePairOf` gives the pair.
  */
 export function checkGaps(graph: BorderGraph): Map<string, string> {
   const { shapes, borders } = graph;
@@ -72,6 +79,7 @@ export function checkGaps(graph: BorderGraph): Map<string, string> {
 function gapsFrom(border: Border, neighbour: Border, tolerance: number): Gap[] {
   const gaps: Gap[] = [];
   const addGap = (point: Point, width: number): void => {
+    // The gap is filled by whatever the neighbour has on the side that faces the point.
     gaps.push({ width, point, isVoid: neighbour.faces[handOf(neighbour.curve, point)] === VOID });
   };
   for (const [k, end] of [border.curve.from, border.curve.to].entries()) {

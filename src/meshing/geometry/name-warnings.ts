@@ -1,5 +1,6 @@
 // Warns of boundary names that cover more or less of a drawing than its author is likely to expect, so that a condition
-// would act in the wrong place. A default name is one that a rectangle's side gets unasked, such as "left".
+// would act in the wrong place. A default name is one that a rectangle's side gets unasked, such as "left". A border is
+// a curve that the mesh must follow, and its `sources` are the sides of shapes that run along it.
 
 import { groupBy, sumOf } from '../../base/arrays.js';
 import { countWithNoun, pointText } from '../../base/text.js';
@@ -29,7 +30,10 @@ function groupByShapeAndName<F extends Finding>(findings: readonly F[]): F[][] {
   return [...groupBy(findings, ({ shape, name }) => `${shape} ${name}`).values()];
 }
 
-/** Warns of names that would be on a border, had their side not strayed just outside the domain or under a shape. */
+/**
+ * Warns of names that would be on a border, had their side not strayed just outside the domain or under a shape. Each
+ * near miss is a pair of edges that were probably meant to coincide, and a hidden edge has no border.
+ */
 export function lostNameWarnings(shapes: readonly DrawnShape[], nearMisses: readonly NearMiss[]): NameWarning[] {
   const findings: (Finding & { nearMiss: NearMiss })[] = [];
   for (const nearMiss of nearMisses) {
@@ -56,7 +60,10 @@ export function lostNameWarnings(shapes: readonly DrawnShape[], nearMisses: read
   });
 }
 
-/** Warns of default names that lie on the wall of a hole or a cavity, and not only on the outside of the domain. */
+/**
+ * Warns of default names that lie on the wall of a hole or a cavity, and not only on the outside of the domain. A hole
+ * is a shape that is drawn as one, and a cavity is any void that the domain encloses.
+ */
 export function holeWallWarnings({ shapes, borders }: BorderGraph, overlay: Overlay): NameWarning[] {
   const boundary = borders.filter(isOnBoundary);
   const cavityWalls = wallsOfCavities(boundary);

@@ -1,7 +1,9 @@
 // Finds the near misses in a drawing: sides of two shapes that run close beside each other, and were probably meant to
 // coincide. Rounded coordinates seldom put a corner exactly on a slanted side or an arc, so such a joint opens into a
 // crack or overlaps. The tests are heuristics of our own, which docs/reference/geometry.md states under "Slanted
-// joints". They lead only to warnings.
+// joints". They lead only to warnings. An edge is a piece of a side between two crossings, and its `sources` are the
+// sides that run along it. A stretch is a part of one curve that runs beside another, and `tolerance` is the distance
+// within which points have been merged.
 
 import { cross, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { sizeOfBox, type Bounds } from '../queries/bounds.js';
@@ -20,7 +22,10 @@ import {
 import { stretchesBeside, type Stretch } from './stretches.js';
 import { middleOf, stripAlong, type Strip } from './strips.js';
 
-/** An edge of the arrangement, with the border that it has become unless it is hidden or outside the domain. */
+/**
+ * An edge of the arrangement, with the border, or curve for the mesh to follow, that it has become. An edge that is
+ * hidden or outside the domain has none.
+ */
 interface EdgeWithBorder extends ArrangementEdge {
   readonly border?: Border;
 }
@@ -35,8 +40,8 @@ export const HAIRLINE = 1e-3;
 /** No near miss has a larger width over length. */
 const MAX_ASPECT = 0.1;
 /**
- * A wedge between sides that meet is a near miss if its width over length is below these limits. The limit is lower if
- * the wedge opens from a corner, since that is how one would be drawn on purpose.
+ * A tapering gap between sides that meet is a near miss if its width over length is below these limits. The limit is
+ * lower if the gap opens from a corner, since that is how one would be drawn on purpose.
  */
 const MAX_ASPECT_FROM_CROSSING = 0.01;
 const MAX_ASPECT_FROM_CORNER = 0.003;
@@ -56,6 +61,7 @@ export function findNearMisses(
     // What lies between two sides of one shape was drawn as a part of it.
     if (first.sources.some(({ shape }) => second.sources.some((source) => source.shape === shape))) return;
     const sharedEnds = [first.curve.from, first.curve.to].filter((_, end) => second.ends.includes(first.ends[end]));
+    // Edges that meet are judged by their angle, so their distance has no limit.
     const maxGap = sharedEnds.length > 0 ? Infinity : roundingShiftOf(shapes, first) + roundingShiftOf(shapes, second);
     for (const stretch of stretchesBeside(first.curve, second.curve, MAX_ASPECT, maxGap)) {
       const middle = middleOf(first.curve, stretch);
@@ -86,7 +92,7 @@ function boxBeforeRounding(shapes: readonly DrawnShape[], edge: ArrangementEdge)
 
 /**
  * Whether two sides that run beside each other near a point, and that meet at `contacts`, were meant to coincide. They
- * must curve alike and form no cusp. Then either they form a very thin wedge, or rounding explains their distance.
+ * must curve alike and form no cusp. Then either they form a very thin taper, or rounding explains their distance.
  */
 function areMeantToCoincide(
   shapes: readonly DrawnShape[],
@@ -122,6 +128,7 @@ function areMeantToCoincide(
   return isExplainedByRounding(stretch, roundedCurves, shapeSize, tolerance);
 }
 
+/** Whether rounding the typed coordinates can have opened a gap this wide between curves that coincided. */
 function isExplainedByRounding(
   { maxWidth, minWidth, length }: Stretch,
   curves: readonly RoundedCurve[],
@@ -130,7 +137,8 @@ function isExplainedByRounding(
 ): boolean {
   if (maxWidth < maxArcRoundingGap(curves)) return true;
   const taper = maxWidth - minWidth;
-  // Two whole ellipses that coincided would have been rounded alike, so what lies between them counts as a layer too.
+  // Two whole ellipses that coincided would have been rounded alike, so what lies between them counts as a layer.
+  // A layer is a gap of even width, which is often meant, and so has a stricter limit.
   const isLayer = taper <= tolerance || curves.every(({ curve }) => isClosed(curve));
   if (isLayer) return maxWidth < Math.min(HAIRLINE * shapeSize, maxEvenRoundingGap(curves, shapeSize));
   // At worst, rounding moves the two ends of a side in opposite directions, which limits the angle too.

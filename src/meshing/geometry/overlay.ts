@@ -1,4 +1,7 @@
-// Finds what is seen on either side of an edge of the arrangement, when each shape lies over the earlier ones.
+// Finds what is seen on either side of an edge of the arrangement, when each shape lies over the earlier ones. The
+// arrangement is all outlines cut where they meet, and the `sources` of an edge are the sides of shapes that run along
+// it. A solid adds area, a hole cuts it out, and lines and slits have none. Shapes go by their indices, and `VOID` = −1
+// is below them all.
 
 import { sumOf } from '../../base/arrays.js';
 import { memoize, memoizePerObject } from '../../base/cache.js';

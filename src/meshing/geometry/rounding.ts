@@ -68,7 +68,7 @@ function roundingInUnits(numbers: readonly number[], factor: number): Rounding |
   return { unit: factor * 10 ** lowestPlace, coarsestUnit: factor * 10 ** (highestPlace + 1 - digits), digits };
 }
 
-/** The furthest that rounding can have moved any point of a shape. */
+/** An estimate of the furthest that rounding can have moved any point of a shape. */
 export function maxRoundingShift(rounding: Rounding | undefined): number {
   if (!rounding) return 0;
   return ARC_SHIFT * (looksRounded(rounding) ? rounding.coarsestUnit : rounding.unit);
@@ -120,6 +120,7 @@ export function maxArcRoundingGap(curves: readonly RoundedCurve[]): number {
     const { from, to, arc } = curve;
     if (!rounding || !arc) return 0;
     if (!isClosed(curve)) return Math.max(shiftOf(from), shiftOf(to));
+    // A whole ellipse starts at its rightmost point.
     const centre: Point = [from[0] - arc.radii[0], from[1]];
     return shiftOf(centre) + errorOf(Math.max(...arc.radii));
   });

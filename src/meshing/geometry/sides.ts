@@ -87,6 +87,7 @@ export function sidesThrough(listedCorners: readonly Corner[], isLoop: boolean):
     const atEnd = fillets[next];
     const startParameter = atStart?.onOutgoing ?? 0;
     const endParameter = atEnd?.onIncoming ?? 1;
+    // Segments and circular arcs have constant speed, so the speed at any point is their length.
     const remainingLength = (endParameter - startParameter) * speedAt(curve, 0);
     if (remainingLength < -tolerance) {
       const { point, fillet } = corners[atEnd ? next : k];

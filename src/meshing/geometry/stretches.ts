@@ -20,7 +20,8 @@ const ARC_STEPS = 16;
 
 /**
  * The stretches of a curve whose largest width over length is at most `maxAspect`, and whose width at the middle is at
- * most `maxMiddleWidth`. The candidates are the parts into which the projections of the neighbour's ends cut the curve.
+ * most `maxMiddleWidth`. The projections of the neighbour's ends cut the curve into parts, and each part is taken or
+ * left whole.
  */
 export function stretchesBeside(
   curve: Curve,

@@ -8,7 +8,7 @@ import type { Stretch } from './stretches.js';
 
 /** The thin strip between two curves that run beside each other. */
 export interface Strip {
-  /** For the first curve and for the second, the side on which the strip lies. */
+  /** For the first curve and for the second, whether the strip lies on its left or on its right. */
   readonly hands: readonly [Hand, Hand];
   readonly maxWidth: number;
   /** The point of the first curve at which the strip is widest. */
@@ -46,6 +46,7 @@ export function describeStrips(strips: readonly Strip[], singular: string, plura
   const freeEnds = strips.flatMap((strip) =>
     strip.ends.filter((end) => strips.every((neighbour) => neighbour === strip || isApartFrom(neighbour, end))),
   );
+  // A single chain of strips has at most two ends that join no other strip.
   const length = briefNumber(totalLength(strips), 3);
   const subject = freeEnds.length > 2 ? `${plural} ${length} long in all` : `${singular} ${length} long`;
   return `${subject} and up to ${briefNumber(maxWidth, 2)} ${widthWord}, at ${pointText(...widestPoint)}`;

@@ -1,7 +1,9 @@
 // Turns the triangles and quadrilaterals of a Gmsh file into the cells and vertices of a mesh. The elements are sorted
 // by the first of their corners along a Z-order curve, which keeps neighbours close in memory. It also brings together
-// the copies of an element that format 2 lists once for each of its groups, and these become one cell. The loops are
-// kernels, in backends/kernels/portable/mesh-files.ts.
+// the copies of an element that format 2 lists once for each of its groups, and these become one cell. A block is a
+// list of elements of one type, a tag is an element's number in the file, and the rank of a node is its place along the
+// curve. The loops are kernels, in backends/kernels/portable/mesh-files.ts. `workspace.run` calls one by name over
+// ranges of indices, on arrays in the workspace's memory.
 
 import { rangeBounds, splitIntoRanges } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
@@ -58,6 +60,7 @@ export function listCells(
 
   const tags = workspace.reserve<Float64Array>(Float64Array, cellCount);
   const cellsOfBlock = blocks.map(({ first, end }) => cellOfElement.subarray(first, end));
+  // Each element takes 1 + type.nodes numbers of `data`, and its tag is the first.
   blocks.forEach(({ count, data, type, first }, b) => {
     workspace.run('tagCells', rangeBounds(count), data, 1 + type.nodes, cellsOfBlock[b], first, elementOfCell, tags);
   });

@@ -1,6 +1,6 @@
 // The last step of the Gmsh reader looks for surfaces that were meshed without being joined. That is a common mistake,
 // and a silent one, since the edges between such surfaces count as an insulated boundary. But it is also how a crack is
-// modelled, so only an overlap is refused.
+// modelled, so only an overlap is refused. The two sides of such a crack, or slit, are its faces.
 
 import { InputError } from '../../base/errors.js';
 import { pointText } from '../../base/text.js';

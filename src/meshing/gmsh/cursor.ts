@@ -1,6 +1,7 @@
 // Reads the numbers of a Gmsh file in order, so that the reader of a section need not know how they are stored. They
 // come from one of three sources: binary data, text that is parsed word by word, or, inside `inBulk`, text that has
-// been parsed all at once. Every error names the line or the byte at which it was found.
+// been parsed all at once. Every error names the line or the byte at which it was found. Long arrays are put in the
+// workspace, the memory in which the fast loops, or kernels, run.
 
 import { isWhole, SPACE } from '../../backends/kernels/portable/words.js';
 import { rangeBounds } from '../../backends/kernels/ranges.js';
@@ -55,7 +56,7 @@ export class Cursor {
     this.leaveBulkAt(this.nextWord);
   }
 
-  /** Moves past any white space, and tells whether the file ends there. */
+  /** Moves past any white space, which is every byte up to `SPACE`, and tells whether the file ends there. */
   isAtEndAfterSpace(): boolean {
     while (this.bytes[this.position] <= SPACE) this.position++;
     return this.position >= this.bytes.length;

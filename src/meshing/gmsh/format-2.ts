@@ -5,7 +5,8 @@
 //     $Elements          tag type label-count labels… node-tags…
 //
 // The first label of an element is its physical group. In a binary file the elements come in runs, and the type and
-// the count of labels stand once before each run, as `type run-length label-count`.
+// the count of labels stand once before each run, as `type run-length label-count`. A tag is the number of a node or an
+// element, and a physical group is a named set of elements.
 
 import { withCapacity } from '../../base/memory.js';
 import type { Cursor } from './cursor.js';
@@ -33,7 +34,8 @@ export function readNodes2(cursor: Cursor, data: GmshData): void {
 /** Sorts the elements into one block for each pair of a type and a physical group, as format 4 has them. */
 export function readElements2(cursor: Cursor, { elementBlocks, groupsOfEntity }: GmshData): void {
   const blocks = new Map<number, ElementBlock>();
-  const count = cursor.checkCount(readCountAsText(cursor), 2, 'elements');
+  const minNumbersPerElement = 2;
+  const count = cursor.checkCount(readCountAsText(cursor), minNumbersPerElement, 'elements');
   let code = 0;
   let labelCount = 0;
   let leftInRun = 0;

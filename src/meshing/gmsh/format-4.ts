@@ -1,6 +1,7 @@
 // Reads the entities, the nodes and the elements of Gmsh's formats 4.0 and 4.1. An entity is a point, a curve, a
 // surface or a volume of the geometry, and lists the physical groups that it is in. The nodes and the elements come in
-// one block for each entity.
+// one block for each entity. A physical group is a named set of entities, and a tag is the number that identifies any
+// of these things.
 
 import { rangeBounds } from '../../backends/kernels/ranges.js';
 import { times } from '../../base/arrays.js';
@@ -49,6 +50,7 @@ export function readEntities(cursor: Cursor, data: GmshData, version: Version): 
       }
       // In format 4.1 a point has its coordinates here, and anything else has a bounding box.
       cursor.skipDoubles(dimension === 0 && version === 4.1 ? 3 : 6);
+      // A minus sign on a group only gives an orientation.
       const groups = readIntList(cursor).map(Math.abs);
       // A line between partitions is given the groups of the surface that it cuts, which are not its own.
       data.groupsOfEntity.set(keyOf(dimension, tag), parentDimension === dimension ? groups : []);
@@ -74,6 +76,7 @@ export function readNodes4(cursor: Cursor, data: GmshData, version: Version): vo
       const width = 3 + parameterCount;
       const tags = cursor.integers(count, 'size');
       const coordinates = cursor.doubles(width * count);
+      // This loop interleaves them into `nodes`, as tag, x, y and z.
       cursor.workspace.run('joinNodes', rangeBounds(count), tags, coordinates, width, nodes);
     } else {
       for (let offset = 0; offset < nodes.length; offset += NUMBERS_PER_NODE) {

@@ -1,5 +1,6 @@
 // Elements of a Gmsh file name their nodes by tags, which may be any whole numbers. This step replaces each tag by the
 // index of its node, through a hash table. The loops are kernels, in backends/kernels/portable/mesh-files.ts.
+// `workspace.run` calls one by name over ranges of indices, on arrays in the workspace's memory.
 
 import { rangeBounds, splitIntoRanges } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
@@ -78,6 +79,8 @@ function indexBlock(block: ElementBlock, table: NodeTable, isUsed: Uint8Array, w
   const width = 1 + type.nodes;
   const data = workspace.adopt(block.data);
   const nodeIndices = workspace.reserve<Int32Array>(Int32Array, count * type.nodes);
+  // The kernel fills `nodeIndices`. It takes the flag that says whether to set `isUsed` as a number.
+  const marksNodesAsUsed = isCellType(type) ? 1 : 0;
   const missingCount = workspace.run(
     'findNodes',
     rangeBounds(count),
@@ -88,7 +91,7 @@ function indexBlock(block: ElementBlock, table: NodeTable, isUsed: Uint8Array, w
     table.heads.length,
     table.links,
     nodeIndices,
-    isCellType(type) ? 1 : 0,
+    marksNodesAsUsed,
     isUsed,
   );
   // A point element needs no node unless a case names it.

@@ -1,5 +1,6 @@
 // Turns the physical groups of a Gmsh file into the named groups of a mesh: surfaces become regions, curves become
-// facet sets, and points become named places.
+// facet sets, which are sets of edges, and points become named places. A tag is a group's number in the file, and a
+// block is a list of elements of one type that are in the same groups.
 
 import type { Workspace } from '../../backends/kernels/workspace.js';
 import { groupBy, sumOf } from '../../base/arrays.js';
@@ -13,6 +14,11 @@ import { pointOfNode, type IndexedBlock, type IndexedElements } from './nodes.js
 
 /** For a region with less than this share of the cells, a hash set is cheaper than a pass over all cells. */
 const SMALL_REGION_SHARE = 1 / 64;
+
+/** The dimension of each kind of physical group. */
+const POINT = 0;
+const CURVE = 1;
+const SURFACE = 2;
 
 /** A physical group of points. */
 export interface PointGroup extends Omit<Group, 'members'> {
@@ -33,7 +39,7 @@ export function regionsOf(
   cells: CellList,
   workspace: Workspace,
 ): Group[] {
-  return physicalGroupsOf(data, cellBlocks, 2).map(({ name, tag, blockIndices }) => {
+  return physicalGroupsOf(data, cellBlocks, SURFACE).map(({ name, tag, blockIndices }) => {
     const cellLists = blockIndices.map((b) => cells.cellsOfBlock[b]);
     return { name, tag, members: distinctCells(cellLists, cells.tags.length, workspace) };
   });
@@ -49,7 +55,7 @@ export function facetSetsOf(
   const lineBlocks = elements.blocks.filter(({ type }) => type.corners === 2);
   const facetSets: Group[] = [];
   const warnings: string[] = [];
-  for (const { name, tag, blockIndices } of physicalGroupsOf(data, lineBlocks, 1)) {
+  for (const { name, tag, blockIndices } of physicalGroupsOf(data, lineBlocks, CURVE)) {
     const blocks = blockIndices.map((b) => lineBlocks[b]);
     const { members, strayCount } = edgesUnderLines(mesh, blocks, vertexOfNode);
     facetSets.push({ name, tag, members });
@@ -64,8 +70,9 @@ export function facetSetsOf(
 
 export function pointGroupsOf(data: GmshData, elements: IndexedElements): PointGroup[] {
   const pointBlocks = elements.blocks.filter(({ type }) => type.corners === 1);
-  return physicalGroupsOf(data, pointBlocks, 0).map(({ name, tag, blockIndices }) => {
+  return physicalGroupsOf(data, pointBlocks, POINT).map(({ name, tag, blockIndices }) => {
     const nodes = new Set(blockIndices.flatMap((b) => [...pointBlocks[b].nodeIndices]));
+    // A point element whose node is missing from the file has the index −1.
     const places = [...nodes].filter((node) => node >= 0).map((node) => pointOfNode(elements, node));
     return { name, tag, places };
   });
@@ -86,7 +93,10 @@ function physicalGroupsOf(data: GmshData, blocks: readonly ElementBlock[], dimen
   return groups.sort((a, b) => a.tag - b.tag);
 }
 
-/** The union of some lists of cells, in an array that is outside the workspace. */
+/**
+ * The union of some lists of cells, in an ordinary array that outlives the workspace, the scratch memory of the fast
+ * loops.
+ */
 function distinctCells(cellLists: readonly Int32Array[], cellCount: number, workspace: Workspace): Int32Array {
   const listedCount = sumOf(cellLists, ({ length }) => length);
   if (listedCount < SMALL_REGION_SHARE * cellCount) {

@@ -13,7 +13,8 @@ const REST_OF_LINE = /^(-?\d+\s)?\s*"?(.*?)"?$/s;
 const REPLACEMENT_CHARACTER = '\uFFFD';
 
 export function readPhysicalNames(cursor: Cursor, { groupNames, warnings }: GmshData): void {
-  const count = cursor.checkCount(cursor.int(), 2, 'names');
+  const minNumbersPerName = 2;
+  const count = cursor.checkCount(cursor.int(), minNumbersPerName, 'names');
   for (let k = 0; k < count; k++) {
     const firstNumber = cursor.int();
     const bytes = cursor.rawLine();

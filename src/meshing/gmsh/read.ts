@@ -37,6 +37,7 @@ export function readGmsh(bytes: Uint8Array, { threads }: { threads?: Threads } =
   const expectedDofs = bytes.length / FILE_BYTES_PER_DOF;
   const workspace = workspaceFor(expectedDofs, WORKSPACE_BYTES_PER_FILE_BYTE * bytes.length, { threads });
   const file = meshFileOf(readSections(bytes, workspace), workspace);
+  // The solve that follows takes the memory over, however large it has grown.
   recycleWorkspace(workspace, Infinity);
   return file;
 }

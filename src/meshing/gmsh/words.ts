@@ -1,12 +1,13 @@
 // Turns the text of a long section of a Gmsh file into numbers all at once. A word is a run of bytes between white
-// space. The text is cut into chunks of fixed size, which kernels can work on in parallel: one pass counts the words of
-// each chunk, and a second parses them. The kernel knows only the usual ways to write a number, and leaves the rest to
-// JavaScript.
+// space. The text is cut into chunks of fixed size, which kernels, the fast loops that a workspace runs on its own
+// memory, can work on in parallel: one pass counts the words of each chunk, and a second parses them. The kernel knows
+// only the usual ways to write a number, and leaves the rest to JavaScript.
 
 import { CHUNK_BYTES, EXACT_POWERS, TEXT_OFFSET, SPACE } from '../../backends/kernels/portable/words.js';
 import { rangeBounds } from '../../backends/kernels/ranges.js';
 import type { Workspace } from '../../backends/kernels/workspace.js';
 
+/** The powers of ten that a double holds exactly. */
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_POWERS }, (_, k) => Number(`1e${k}`));
 /** A thread takes at least this many chunks at a time. */
 const MIN_CHUNKS_PER_TASK = 16;

@@ -37,9 +37,9 @@ interface GmshElement {
 }
 
 /**
- * Gives the text of the file in chunks. The facet sets and regions become physical groups, and an element that is in
- * several is written once for each, as Gmsh does. A curved mesh is written at order 2. Names are written as they are,
- * and `warn` is told of those that Gmsh cannot take.
+ * Gives the text of the file in chunks. The facet sets, which are sets of edges, and the regions become physical
+ * groups, and an element that is in several is written once for each, as Gmsh does. A curved mesh is written at order
+ * 2. Names are written as they are, and `warn` is told of those that Gmsh cannot take.
  */
 export function* writeGmsh(mesh: Mesh, warn: Warn = () => {}): Generator<string> {
   const nodes = new NodeNumbering(mesh);

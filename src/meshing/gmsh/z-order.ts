@@ -1,5 +1,6 @@
 // Orders the nodes of a mesh file along a Z-order (Morton) curve, so that cells which are close in the plane end up
-// close in memory. The loops are kernels, in backends/kernels/portable/mesh-files.ts.
+// close in memory. The loops are kernels, in backends/kernels/portable/mesh-files.ts. `workspace.run` calls one by name
+// over ranges of indices, on arrays in the workspace's memory.
 
 import { MAX_NODE_COORDINATE } from '../../backends/kernels/portable/mesh-files.js';
 import { rangeBounds, splitIntoRanges } from '../../backends/kernels/ranges.js';
@@ -31,7 +32,8 @@ export function ranksInZOrder(elements: IndexedElements, workspace: Workspace): 
   const spreadBits = workspace.copy(Int32Array.from({ length: 2 ** bits }, (_, k) => parseInt(k.toString(2), 4)));
   const keys = workspace.reserve<Int32Array>(Int32Array, nodeCount);
   workspace.run('findMortonKeys', rangeBounds(nodeCount), nodes, isUsed, box.left, box.bottom, scale, spreadBits, keys);
-  workspace.release(replaceKeysByRanks(keys, 4 ** bits, workspace));
+  const firstRanks = replaceKeysByRanks(keys, 4 ** bits, workspace);
+  workspace.release(firstRanks);
   return keys;
 }
 
@@ -49,6 +51,7 @@ export function replaceKeysByRanks(keys: Int32Array, keyLimit: number, workspace
 
 /** The bounding box of the nodes that cells use. */
 function boundsInPlane({ nodes, isUsed }: IndexedElements, workspace: Workspace): Bounds {
+  // The kernel widens these to the least and the greatest x, y and z.
   const ranges = workspace.copy(Float64Array.of(Infinity, -Infinity, Infinity, -Infinity, Infinity, -Infinity));
   for (const run of splitIntoRanges(isUsed.length)) {
     // The kernel gives one more than the index of a node that is too far away, or else 0.

@@ -6,8 +6,8 @@ import { GridEdges } from './grid-edges.js';
 import { extrapolate } from './progressions.js';
 
 /**
- * Of the rows of the last width, the first may have dofs below it, and the second is the first to meet only the usual
- * ones. Two more give the step from row to row.
+ * How many of the top rows of equal width are numbered in full. The first may stand on the boundary or on a longer row,
+ * so its numbers are irregular, and the second shares some of them. The third and fourth give the step from row to row.
  */
 const NUMBERED_ROWS = 4;
 
@@ -19,6 +19,7 @@ export function numberDofsOnGrid(mesh: Mesh, blocks: readonly ElementBlock[]): D
   const edges = mesh.grid && edgesOf(mesh);
   if (!mesh.grid || !(edges instanceof GridEdges)) return undefined;
   const { element } = blocks[0];
+  // `widths` counts the squares in each row, from the bottom, and `pieces` are the cells of one square.
   const { widths, pieces } = mesh.grid;
   const width = widths[widths.length - 1];
   const extrapolatedRows = widths.length - widths.indexOf(width) - NUMBERED_ROWS;
@@ -32,9 +33,11 @@ export function numberDofsOnGrid(mesh: Mesh, blocks: readonly ElementBlock[]): D
   const numbering = new DofNumbering(mesh, blocks, edges.ofCellsBelow(numberedCells));
   const { cellStart, cellDofs } = numbering;
 
+  // `skeleton` counts the dofs on vertices and edges, which come before those inside cells.
   let skeleton = 0;
   for (const block of numberedBlocks) skeleton = numbering.numberShared(block, skeleton);
-  // Each further row has as many new shared dofs as the last numbered row had.
+  // Each further row has as many new shared dofs as the last numbered row had. Those run from just above the largest
+  // dof of the row before it up to skeleton − 1. The interior dofs are still 0.
   const rowBeforeLast = cellDofs.subarray(
     cellStart[numberedCells - 2 * cellsPerRow],
     cellStart[numberedCells - cellsPerRow],

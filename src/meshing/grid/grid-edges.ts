@@ -16,12 +16,14 @@ export function asGrid(mesh: Mesh, grid: SquareGrid): Mesh {
 }
 
 /**
- * The edges of a regular grid, with the numbers that a search would give them. The twin of a facet lies in the same
- * square, the square to the left or the square below, so it is a known number of facets back. Only a few rows are
- * numbered so, and the others are extrapolated when they are needed.
+ * The edges of a regular grid, with the numbers that a search would give them. A facet is one side of one cell,
+ * numbered 4·cell + side, and its twin is the other facet of the same edge. An earlier twin lies in the same square,
+ * the square to the left or the square below, so it is a known number of facets back. Only a few rows are numbered so,
+ * and the others are extrapolated when they are needed.
  */
 export class GridEdges extends Edges {
   count = 0;
+  /** These arrays leave the skipped rows unfilled until `filledBelow` is called, and `at` computes a single entry. */
   private readonly edgeOfFacet: Progressions;
   private readonly firstFacets: Progressions;
   private readonly secondFacets: Progressions;
@@ -85,6 +87,7 @@ export class GridEdges extends Edges {
   }
 
   private numberRows({ widths, pieces }: SquareGrid): void {
+    // `widths` counts the squares in each row, and `pieces` are the cells of one square.
     const square = facetsOfSquare(pieces);
     const facets = Int32Array.from(square, ({ facet }) => facet);
     const stride = 4 * pieces.length;
@@ -92,6 +95,7 @@ export class GridEdges extends Edges {
     const numberRow = (row: number): void => {
       const widthBelow = widths[row - 1] ?? 0;
       const rowEnd = rowStart + stride * widths[row];
+      // The first square of a row has none to its left, and each of the others has one, a single square back.
       this.numberSquares(rowStart, rowStart + stride, stride, facets, twinDistances(square, stride, 0, widthBelow));
       this.numberSquares(rowStart + stride, rowEnd, stride, facets, twinDistances(square, stride, 1, widthBelow));
       rowStart = rowEnd;

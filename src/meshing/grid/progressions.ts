@@ -4,7 +4,10 @@
 import { workspaceFor } from '../../backends/kernels/workspace.js';
 import { integers } from '../../base/memory.js';
 
-/** Filling so many entries is about as much work as one dof of a solve, which is how a workspace is chosen. */
+/**
+ * A workspace, the memory in which the fast loops run, is chosen by the size of a job in dofs. Filling this many
+ * entries is about as much work as one dof of a solve.
+ */
 const ENTRIES_PER_DOF = 32;
 const SPARE_BYTES = 2 ** 12;
 
@@ -22,7 +25,7 @@ export function extrapolate(array: Int32Array, first: number, end: number, perio
   let older = workspace.copy(array.subarray(first - 2 * period, first - period));
   let newer = workspace.copy(array.subarray(first - period, first));
   for (let start = first; start < end; start += period) {
-    // This overwrites the older period with the next one.
+    // This sets older = 2·newer − older, which is the next period.
     workspace.run('stepPast', [0, period], older, newer);
     array.set(older, start);
     [older, newer] = [newer, older];
@@ -73,6 +76,7 @@ export class Progressions {
   indicesOfMinusOne(limit: number): number[] {
     const indices: number[] = [];
     let start = 0;
+    // An empty range at `limit` makes the loop search the entries after the last deferred range too.
     for (const { first, end, period } of [...this.deferred, { first: limit, end: limit, period: 1 }]) {
       const filled = this.entries.subarray(0, first);
       for (let k = filled.indexOf(-1, start); k >= 0; k = filled.indexOf(-1, k + 1)) indices.push(k);
@@ -86,7 +90,9 @@ export class Progressions {
   }
 }
 
-/** The runs of consecutive rows of a grid that have one width. */
+/**
+ * The runs of consecutive rows of a grid that have one width. Widths never rise from row to row, so each has one run.
+ */
 export function equalRows(widths: Int32Array): { first: number; end: number; width: number }[] {
   return [...new Set(widths)].map((width) => ({
     first: widths.indexOf(width),

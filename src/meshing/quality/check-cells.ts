@@ -1,5 +1,7 @@
 // Checks that the map of each cell of a mesh file can be inverted, which means that its Jacobian determinant is
-// positive throughout. A kernel tests the straight cells at their corners, and a curved cell is sampled on a lattice.
+// positive throughout. A kernel, which is a loop that can run in WebAssembly on the memory of a workspace, tests the
+// straight cells at their corners. A curved cell is only sampled on a lattice, so a fold between the samples goes
+// unseen.
 
 import { Flaw, flawOfMap } from '../../backends/kernels/portable/corners.js';
 import { rangeBounds } from '../../backends/kernels/ranges.js';

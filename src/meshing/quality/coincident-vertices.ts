@@ -8,7 +8,8 @@ const COINCIDENCE_TOLERANCE = 1e-10;
 
 /**
  * The boundary vertices that lie at the same point as another. They occur on the two faces of a slit, and where parts
- * of a mesh were not joined. They are found by hashing the vertices on a fine grid.
+ * of a mesh were not joined. They are found by hashing the vertices on a fine grid, which misses the rare pair that
+ * straddles a line between bins.
  */
 export function coincidentVertices(mesh: Mesh): Set<number> {
   const edges = edgesOf(mesh);

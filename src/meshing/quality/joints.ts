@@ -1,7 +1,8 @@
 // Finds where the boundary of a mesh meets the mesh itself, as it does when surfaces were meshed without being joined.
 // Their cells then overlap, or their boundary edges run along each other. Two meshes of one curve have different
 // chords, so the tests allow for the estimated sagitta of each edge, which is its distance from the curve that it
-// stands for.
+// stands for. It is signed: positive where the curve passes outside the mesh, and negative where the boundary is
+// concave. The mesh lies on the left of each boundary edge.
 
 import { twiceArea } from '../../backends/kernels/portable/corners.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
@@ -131,6 +132,7 @@ export class Joints {
       const sideEdge = ofFacet[facetOf(cell, side)];
       const isOnBoundary = secondFacet[sideEdge] < 0;
       const inset = isOnBoundary ? (1 + SAGITTA_ALLOWANCE) * Math.max(0, -chords.sagittaOf(sideEdge)) : 0;
+      // Depths are positive inside the cell. The edge is kept between the fractions `start` and `end`.
       const fromDepth = leftOf(corner, nextCorner, from) - inset;
       const toDepth = leftOf(corner, nextCorner, to) - inset;
       if (fromDepth <= 0 && toDepth <= 0) return undefined;

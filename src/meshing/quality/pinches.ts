@@ -1,6 +1,6 @@
 // A pinch is a vertex at which cells touch with no edge between them, as two squares do that share only a corner.
-// Nothing can flow through a point, so the true solution may jump there, but a continuous basis ties the cells
-// together.
+// No heat or current can flow through a point, so the true solution may jump there, but a continuous basis ties the
+// cells together.
 
 import { groupBy } from '../../base/arrays.js';
 import { floats } from '../../base/memory.js';
@@ -20,7 +20,8 @@ export function separatePinches(mesh: Mesh): Mesh {
   const sectorStarts = pinchesOf(mesh).flatMap(([, leavingEdges]) => leavingEdges.slice(1));
   if (sectorStarts.length === 0) return mesh;
   const { firstFacet, secondFacet, ofFacet } = edgesOf(mesh);
-  // This gives the other facet of the same edge, or −1 on the boundary.
+  // A facet is one side of one cell, and starts at the vertex `corners[facet]`. This gives the other facet of the same
+  // edge, or −1 on the boundary.
   const facetAcross = (facet: number): number => {
     const edge = ofFacet[facet];
     return firstFacet[edge] === facet ? secondFacet[edge] : firstFacet[edge];

@@ -1,6 +1,6 @@
-// The two faces of a slit are boundary edges that lie at the same place. A formula that jumps across the slit, as a
-// polar angle does, cannot tell them apart. So each face is moved into its own cells, by a little more than the error
-// of the coordinates, and the formula then takes the value of the correct side wherever it is evaluated.
+// A slit is a cut of no width. Its two faces are boundary edges that lie at the same place. A formula that jumps across
+// the slit, as a polar angle does, cannot tell them apart. So each face is moved into its own cells, by a little more
+// than the error of the coordinates, and the formula then takes the value of the correct side wherever it is evaluated.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
@@ -19,7 +19,10 @@ const COORDINATE_ROUND_OFFS = 64;
  * No vertex moves by more than this share of its edges, so that the cells of a strongly graded mesh keep their shape.
  */
 const MAX_SHARE_OF_EDGE = 1e-6;
-/** The mouth of a slit slides along the boundary only if the sine of the angle between them exceeds this. */
+/**
+ * The mouth of a slit, where it meets the rest of the boundary, slides along that boundary only if the sine of the
+ * angle between them exceeds this.
+ */
 const MIN_SINE_TO_SLIDE = 0.3;
 
 /** The distance by which each face of a slit is moved. */
@@ -31,6 +34,7 @@ export function slitOpeningOf(mesh: Mesh): number {
 
 /**
  * Moves the boundary edges that are the faces of slits into their cells. It changes the mesh in place, and returns it.
+ * The mesh's `opening` becomes the gap between two faces over the total length of all faces.
  */
 export function openSlits(mesh: Mesh, slitEdges: ReadonlySet<number>): Mesh {
   if (slitEdges.size === 0) return mesh;

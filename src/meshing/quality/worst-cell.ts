@@ -24,6 +24,7 @@ interface CellShape {
  */
 export function worstCell(mesh: Mesh): CellShape {
   const { points, corners } = mesh;
+  // A facet is a side of a cell, and stands here for the corner at which it starts. A triangle's fourth corner is −1.
   let worstFacet = 0;
   let minQuality = Infinity;
   for (let facet = 0; facet < corners.length; facet++) {

@@ -1,5 +1,6 @@
-// Reading, cutting and checking the curved sides of a mesh. core/mesh/arcs.ts defines a `Bend`, with its d(s), S, H and
-// φ.
+// Reading, cutting and checking the curved sides of a mesh. A `Bend` (core/mesh/arcs.ts) describes a side that is an
+// exact arc. It holds φ, half the angle that the arc sweeps, and the sagitta S, the vector from the middle of the chord
+// to the middle of the arc. With φ = 0 the side is a parabola. A facet is one side of one cell.
 
 import { integers } from '../../base/memory.js';
 import type { Bend } from '../../core/mesh/arcs.js';
@@ -82,7 +83,8 @@ export function curvatureAt(mesh: Mesh, facet: number, end: number): number {
   const from = vertexPoint(mesh, mesh.corners[facet]);
   const to = vertexPoint(mesh, endOfFacet(mesh, facet));
   const halfChord: Point = [(to[0] - from[0]) / 2, (to[1] - from[1]) / 2];
-  // The curvature is (x′ × x″)/|x′|³. Here x′ is φ/sin φ times this velocity, and that factor cancels.
+  // The curvature is (x′ × x″)/|x′|³. With H as half the chord, x′ at the start or the end is φ/sin φ times the
+  // velocity H·cos φ ± S·(1 + cos φ), and that factor cancels.
   const cosine = Math.cos(halfAngle);
   const velocity = addScaledVector(
     [cosine * halfChord[0], cosine * halfChord[1]],
@@ -97,7 +99,10 @@ export function bendThrough(from: Point, middle: Point, to: Point): Bend {
   return [0, middle[0] - (from[0] + to[0]) / 2, middle[1] - (from[1] + to[1]) / 2];
 }
 
-/** Whether a cell with these corners stays well away from folding when its sides are bent. */
+/**
+ * Whether a cell with these corners stays well away from folding when its sides are bent. It tests det J at the corners
+ * only, and takes each side for a parabola.
+ */
 export function staysUnfolded(corners: readonly Point[], bends: readonly Bend[]): boolean {
   // The tangent of a parabola is its chord plus 4·S at its start, and its chord less 4·S at its end.
   const tangent = (side: number, ofSagitta: number): Point => {

@@ -1,5 +1,6 @@
 // Maps single points of a reference cell to x and y, through the straight or curved map of a cell. The functions that
-// give a point build a map for each call, so a loop over many cells should use `facetMapper` or `centreFinder`.
+// give a point build a map for each call, so a loop over many cells should use `facetMapper` or `centreFinder`. A facet
+// is one side of one cell, and runs anticlockwise round it.
 
 import { memoize } from '../../base/cache.js';
 import { pointText } from '../../base/text.js';

@@ -1,6 +1,8 @@
 // A mesh file of order 1 replaces each curve of its geometry by chords, and does not say which edges those are. This
 // file guesses them from the way the boundary and the interfaces turn, and estimates how far each is from its curve.
-// The guess is a heuristic of our own. It lets other checks tell the error of a polygon from a mistake in the case.
+// The guess is a heuristic of our own. It lets other checks tell the error of a polygon from a mistake in the case. An
+// outline here is the boundary or an interface, and the sagitta of a chord is the distance from its middle to its
+// curve.
 
 import { groupBy, sumOf } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';

@@ -18,7 +18,10 @@ const TOLERANCE_OFFSET = 6;
 export class ShapeIndex {
   /** The records of the stored shapes, followed by that of the cell which is being looked up. */
   private readonly records = new Float64Array(RECORD_SIZE * (MAX_SHAPES + 1));
-  /** On a grid, each square is one cell or two. This has the shape of each such piece, or −1 until it is met. */
+  /**
+   * On a regular grid, each square is cut into one cell or two, its pieces. This has the shape of each, or −1 until it
+   * is met.
+   */
   private readonly shapeOfPiece = Int32Array.of(-1, -1);
   private shapeCount = 0;
   private missesInARow = 0;
@@ -29,7 +32,8 @@ export class ShapeIndex {
   shapeOf(cell: number): number {
     const { grid } = this.mesh;
     if (!grid) return this.findOrStore(cell);
-    // On a grid the numbering tells the shape, however few digits the coordinates have left.
+    // On a grid the numbering tells the shape, however few digits the coordinates have left. A revolved mesh has no
+    // `grid`.
     const piece = cell % grid.pieces.length;
     if (this.shapeOfPiece[piece] < 0) this.shapeOfPiece[piece] = this.shapeCount++;
     return this.shapeOfPiece[piece];

@@ -1,9 +1,12 @@
-// Looks up the named groups of a mesh, which are its regions, facet sets and points, by the names that a case uses.
+// Looks up the named groups of a mesh, which are its regions, sets of edges and points, by the names that a case uses.
 
 import { findName } from '../../base/names.js';
 import type { Group } from '../../core/mesh/mesh.js';
 
-/** The groups with a name. If there are none, those whose number in the mesh file is written as that name. */
+/**
+ * The groups with a name, which may differ in letter case if that leaves no choice. If there are none, those whose
+ * number in the mesh file is written as that name.
+ */
 export function findGroups<G extends Omit<Group, 'members'>>(name: string, groups: readonly G[]): G[] {
   const matchingName = findName(name, namesOf(groups));
   if (matchingName === undefined) return groups.filter((group) => String(group.tag) === name);

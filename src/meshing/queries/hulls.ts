@@ -1,6 +1,8 @@
 // Covers cells and their sides with convex hulls, over which interval arithmetic can bound a formula. A hull is given
 // by at most four points, as x₀, y₀, x₁, y₁, …. That of a straight cell is its corners. An exact arc adds the point
-// where the tangents at its ends meet, and a cell with a polynomial map gets a bounding box with a margin.
+// where the tangents at its ends meet, and a cell with a polynomial map gets a bounding box with a margin. That margin
+// is an estimate from the cell's nodes. A facet is one side of one cell, and the sagitta of an arc is its departure
+// from the middle of its chord.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { CellMap } from '../../core/mesh/mapping.js';
@@ -20,7 +22,10 @@ import { approximatesCurve, bendOf, hasArcs, isBent, partOfBend } from './bends.
 import { boxCornersAround } from './bounds.js';
 import { pointOnFacet } from './cell-points.js';
 
-/** For tighter bounds, each side of a triangle is cut into this many parts. Any rule that is checked samples each. */
+/**
+ * For tighter bounds, each side of a triangle is cut into this many parts. That cuts the triangle into DIVISIONS²
+ * parts.
+ */
 const DIVISIONS = 4;
 /** A polynomial side departs from its chord by less than this many times as far as its nodes do. */
 const BULGE_FACTOR = 2;
@@ -77,6 +82,7 @@ export class CellHulls {
     }
     if (!isCurved(mesh, cell)) return points;
     if (!hasArcs(mesh)) return boxCornersAround(points, this.maxBulge(cell));
+    // Each side is taken whole, from the parameter 0 to 1.
     for (let side = 0; side < sides; side++) points.push(...this.apexOfArc(facetOf(cell, side), 0, 1));
     return boxIfTooMany(points);
   }
@@ -96,7 +102,10 @@ export class CellHulls {
     });
   }
 
-  /** The apexes of the arcs along which a part of a triangle, given by its nodes in `LATTICE`, meets its outline. */
+  /**
+   * The apexes of the arcs along which a part of a triangle, given by its nodes in `LATTICE`, meets the sides of the
+   * cell.
+   */
   private apexesOfPart(cell: number, nodes: readonly number[]): number[] {
     return SUB_SIDES.flatMap((partsOfSide, side) => {
       const part = partsOfSide.findIndex((ends) => ends.every((node) => nodes.includes(node)));
@@ -105,8 +114,8 @@ export class CellHulls {
   }
 
   /**
-   * x and y of the point at which the tangents of a facet at two parameters meet, or nothing if it is straight. On an
-   * arc that sweeps 2φ, that point is 1 + 1/cos φ sagittas from the middle of the chord.
+   * x and y of the apex, the point at which the tangents of a facet at two parameters meet, or nothing if it is
+   * straight. On an arc that sweeps 2φ, that point is 1 + 1/cos φ sagittas from the middle of the chord.
    */
   private apexOfArc(facet: number, first: number, last: number): number[] {
     const { mesh } = this;
@@ -133,7 +142,10 @@ export class CellHulls {
   }
 }
 
-/** A hull that covers a facet between two of its parameters. On a curved cell it is a box, widened by the sagitta. */
+/**
+ * A hull that covers a facet between two of its parameters. On a curved cell it is a box, widened by the sagitta. That
+ * assumes that the facet bends one way between them, which a cubic side need not do.
+ */
 export function hullAlongFacet(mesh: Mesh, facet: number, from: number, to: number): number[] {
   const start = pointOnFacet(mesh, facet, from);
   const end = pointOnFacet(mesh, facet, to);

@@ -25,11 +25,14 @@ export interface Location {
   readonly reference: Point;
 }
 
-/** How far outside a straight cell a point may lie, in reference coordinates. */
+/** The slack is how far outside a cell a point may lie, in reference coordinates. This is that of a straight cell. */
 const STRAIGHT_SLACK = 1e-7;
 /** The slack of a cell with polynomial sides, which only approximate the true boundary. */
 const POLYNOMIAL_SLACK = 1e-2;
-/** Users type a point on an arc with few digits. Its slack is a fraction of the radius, up to one of the cell. */
+/**
+ * Users type a point on an arc with few digits. Its slack is `ofRadius` times the arc's radius, but at most `ofCell`
+ * times the size of the cell.
+ */
 const ARC_SLACK = { ofRadius: 1e-4, ofCell: 0.1 };
 /** The relative error of a coordinate: a few units in its last place. */
 const COORDINATE_ROUND_OFF = 1e-15;
@@ -71,6 +74,7 @@ export function locate(mesh: Mesh, targets: readonly Point[]): (Location | undef
       const corner = isCellCurved ? referenceCornerAt(mesh, cell, targets[index]) : undefined;
       const reference = corner ?? invertMap(mesh, cell, targets[index]);
       const depth = depthInside(kindOf(mesh, cell), reference);
+      // The depth is negative outside the cell. It is NaN, and fails both tests, if the map could not be inverted.
       if (depth > bestDepths[index] && depth >= -slack) {
         bestDepths[index] = depth;
         locations[index] = { cell, reference };

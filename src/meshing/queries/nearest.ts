@@ -1,4 +1,5 @@
-// Projects a point onto the straight or curved sides of a cell, as for a probe that lies just outside the mesh.
+// Projects a point onto the straight or curved sides of a cell, as for a point of output that lies just outside the
+// mesh. A facet is one side of one cell.
 
 import { times } from '../../base/arrays.js';
 import { CellMap } from '../../core/mesh/mapping.js';
@@ -18,8 +19,8 @@ interface NearestPoint {
 
 /** Each step multiplies the error by about distance/radius of curvature, so this many are plenty near a side. */
 const PROJECTION_STEPS = 8;
-/** A reference point up to this far outside its cell is on the outline but for round-off. */
-const OUTLINE_TOLERANCE = 1e-13;
+/** A reference point up to this far outside its cell is on the cell's boundary but for round-off. */
+const BOUNDARY_TOLERANCE = 1e-13;
 
 /** Minimises |target − P(s)| along a facet by the Gauss–Newton steps s ← s + (target − P)·P′/|P′|², kept in [0, 1]. */
 export function nearestOnFacet(mesh: Mesh, facet: number, target: Point): NearestPoint {
@@ -49,7 +50,7 @@ export function pointAndTangent(mesh: Mesh, facet: number, share: number): { poi
 
 /** A point that has been located in or beside a cell: the point itself if it is inside, or else the nearest that is. */
 export function clampToCell(mesh: Mesh, { cell, reference }: Location, point: Point): Point {
-  if (depthInside(kindOf(mesh, cell), reference) >= -OUTLINE_TOLERANCE) return point;
+  if (depthInside(kindOf(mesh, cell), reference) >= -BOUNDARY_TOLERANCE) return point;
   const onSides = times(cornerCount(mesh, cell), (side) => nearestOnFacet(mesh, facetOf(cell, side), point));
   return onSides.reduce((nearest, candidate) => (candidate.distance < nearest.distance ? candidate : nearest)).point;
 }

@@ -29,7 +29,10 @@ export function countByKind(mesh: Mesh): Record<CellKind, number> {
 /** The longer side of the box around a mesh. */
 export const extentOf = ({ points }: Mesh): number => sizeOfBox(boundsOf(points));
 
-/** The box around a mesh. It looks at the vertices on the boundary alone, which is much quicker on a large mesh. */
+/**
+ * The box around a mesh. It looks at the vertices on the boundary alone, which is much quicker on a large mesh. A
+ * curved side may bulge out of it.
+ */
 export const outerBounds = memoizePerObject((mesh: Mesh): Bounds => {
   const edges = edgesOf(mesh);
   return boundsOf(packPoints(edges.onBoundary().map((edge) => vertexPoint(mesh, edges.from(edge)))));
@@ -60,6 +63,7 @@ export function setBoxOfCells({ points, corners }: Mesh, first: number, end: num
   box[2] = -Infinity;
   box[3] = -Infinity;
   for (let k = 4 * first; k < 4 * end; k++) {
+    // A triangle has −1 for its fourth corner.
     if (corners[k] < 0) continue;
     const x = points[2 * corners[k]];
     const y = points[2 * corners[k] + 1];
@@ -90,6 +94,7 @@ export function mapFromCorner(mesh: Mesh, cell: number, reference: Float64Array)
   const kind = kindOf(mesh, cell);
   const corners = cornerPoints(mesh, cell);
   const toOrigin = (packed: Float64Array): Float64Array => packed.map((value, k) => value - corners[0][k & 1]);
+  // The cell becomes cell 0 of a mesh of its own. Arcs are stored relative to their ends, but nodes must be moved too.
   let curves = mesh.curves && { ...mesh.curves, start: mesh.curves.start.subarray(cell, cell + 1) };
   if (curves && 'nodes' in curves && curves.start[0] >= 0) {
     const nodes = curves.nodes.subarray(curves.start[0], curves.start[0] + 2 * lattice(kind, curves.order).length);

@@ -29,6 +29,7 @@ export function bisect(mesh: Mesh, marked: readonly number[], quartered: readonl
   const edges = edgesOf(mesh);
   const { ofFacet } = edges;
   const isHalved = new Uint8Array(edges.count);
+  // A facet is one side of one cell. Quartering halves all three, and the closure below adds side 1.
   const facetsToHalve = [
     ...marked.map((cell) => facetOf(cell, REFINEMENT_SIDE)),
     ...quartered.flatMap((cell) => [facetOf(cell, 0), facetOf(cell, 2)]),

@@ -1,5 +1,6 @@
 // Gives the children of curved cells their own curves, so that refinement does not change the domain. A mesh has curves
-// of one of two kinds: exact arcs from our mesher, or polynomial maps from a mesh file of higher order.
+// of one of two kinds: exact arcs from our mesher, or polynomial maps from a mesh file of higher order. A `Bend`
+// describes the arc of one side, relative to its chord, and a facet is one side of one cell.
 
 import type { Bend } from '../../core/mesh/arcs.js';
 import { CellMap } from '../../core/mesh/mapping.js';
@@ -20,10 +21,14 @@ import { arcsOf, staysUnfolded, bendOf, bendThrough, NO_BEND, partOfBend } from 
 import { mapFromCorner } from '../queries/sizes.js';
 import { CENTRE_LANDMARK, FIRST_MIDPOINT, midpointOfSide, type Pattern } from './patterns.js';
 
-/** How the cells of a mesh are being cut. A landmark is a corner, a point on a side or the centre of a parent cell. */
+/**
+ * How the cells of a mesh are being cut. A landmark is a point of a parent cell: 0 to 3 are its corners, 4 + s is the
+ * cut on side s, and 8 is its centre.
+ */
 export interface Subdivision {
   /** The coarse mesh. */
   readonly mesh: Mesh;
+  /** For each child of a cell, the landmarks at its corners, anticlockwise. */
   readonly patternOf: (cell: number) => Pattern;
   /** The children of a cell run from `firstChild[cell]` to below `firstChild[cell + 1]`. */
   readonly firstChild: Int32Array;

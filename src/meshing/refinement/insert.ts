@@ -29,7 +29,10 @@ export function vertexFinder(mesh: Mesh): (point: Point) => number {
   return ([x, y]) => index.neighbors(x, y, 1, maxDistance)[0] ?? -1;
 }
 
-/** Refines a mesh of triangles so that it has a vertex at each of these points. Points outside it are passed over. */
+/**
+ * Refines a mesh of triangles so that it has a vertex at each of these points. Points outside it are passed over, and
+ * so are any that the limits above rule out.
+ */
 export function withVerticesAt(mesh: Mesh, points: readonly Point[]): Mesh {
   const vertexAt = vertexFinder(mesh);
   const newPoints = points.filter((point) => vertexAt(point) < 0).slice(0, MAX_NEW_VERTICES);
@@ -50,12 +53,13 @@ function withVertexAt(initialMesh: Mesh, point: Point): Mesh {
     if (depthInside('triangle', reference) >= MIN_CLEARANCE && !isCurved(mesh, cell)) {
       return splitCellAt(mesh, cell, point);
     }
+    // No cell is marked for halving, and this one is cut into four.
     mesh = bisect(largestAngleFirst(mesh), [], [cell]);
   }
   return mesh;
 }
 
-/** The point is the share t of the way along the facet. */
+/** The point is the share t of the way along a facet, which is a side of a cell. Its edge may run the other way. */
 function splitFacetAt(mesh: Mesh, facet: number, t: number, point: Point): Mesh {
   const { ofFacet, firstFacet } = edgesOf(mesh);
   const edge = ofFacet[facet];

@@ -39,6 +39,7 @@ const isQuad = (mesh: Mesh, cell: number): boolean => kindOf(mesh, cell) === 'qu
 
 /** Cuts a quadrilateral along its shorter diagonal. Of two equal ones, it takes that which falls from left to right. */
 function diagonalCut({ points, corners }: Mesh, cell: number): Pattern {
+  // A pattern lists the children of a cell. The corners a to d are numbered 0 to 3 in the names of the patterns.
   const a = corners[4 * cell];
   const b = corners[4 * cell + 1];
   const c = corners[4 * cell + 2];

@@ -36,6 +36,10 @@ export function splitEdges(mesh: Mesh, splits: ReadonlyMap<number, Split>): Mesh
   return subdivide(mesh, patternOf, splits);
 }
 
+/**
+ * The children of a triangle, each as three of its points: 0 to 2 are its corners, and `midpointOfSide` stands for the
+ * new vertex on a side, wherever along it that lies.
+ */
 // prettier-ignore
 function splitPattern(mesh: Mesh, cell: number, splitOfSide: readonly (Split | undefined)[]): Pattern {
   if (splitOfSide.every((split) => !split)) return PATTERNS.wholeTriangle;
@@ -94,7 +98,7 @@ function crossingOfSegment([start, end]: readonly Point[], atStart: number, atEn
   return { share, point: [x + step * (end[0] - start[0]), y + step * (end[1] - start[1])] };
 }
 
-/** Where a curved facet, whose ends lie on either side of a line, crosses it. */
+/** Where a curved side of a cell, whose ends lie on either side of a line, crosses it. */
 function crossingOfArc(mesh: Mesh, facet: number, line: Line): Split {
   const share = rootBetween((t) => distanceToLine(line, ...pointOnFacet(mesh, facet, t)), 0, 1);
   return { share, point: pointOnFacet(mesh, facet, share) };

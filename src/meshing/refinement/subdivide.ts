@@ -1,5 +1,7 @@
 // The one routine behind every kind of refinement. It cuts each cell by a pattern, shares the new vertices between
-// neighbours, and carries the named groups and the curved sides over to the fine mesh.
+// neighbours, and carries the named groups and the curved sides over to the fine mesh. A pattern lists the corners of
+// each child as landmarks of the parent: 0 to 3 are its corners, 4 + s is the cut on side s, and 8 is its centre. A
+// facet is one side of one cell.
 
 import { largestAngleAt } from '../../backends/kernels/portable/corners.js';
 import { largestMagnitude } from '../../base/arrays.js';
@@ -41,7 +43,8 @@ const ROTATIONS: readonly Pattern[] = [[[0, 1, 2]], [[1, 2, 0]], [[2, 0, 1]]];
 
 /**
  * Cuts each cell by its pattern. The patterns of neighbours must agree on which edges are cut. An edge is cut at its
- * middle, unless `splits` has an entry for it. The old vertices keep their numbers.
+ * middle, unless `splits` has an entry for it. The old vertices keep their numbers. The mesh's `grid`, `isRevolved` and
+ * `opening` are not carried over.
  */
 export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, splits?: ReadonlyMap<number, Split>): Mesh {
   const edges = edgesOf(mesh);
@@ -63,6 +66,7 @@ export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, spli
   };
 
   const { points, corners, parents, vertexOnEdge } = makeChildren(subdivision);
+  // On a straight edge, the point that the caller gave replaces the mapped one.
   const isStraight = (facet: number): boolean =>
     !approximatesCurve(mesh, cellOfFacet(facet)) && !isBent(bendOf(mesh, facet));
   for (const [edge, { point }] of splits ?? []) {
@@ -134,6 +138,7 @@ function makeChildren({ mesh, patternOf, firstChild, hasSplits, landmarksOf }: S
           vertex = vertexOnEdge[edge];
         }
         corners[4 * (firstChild[cell] + child) + k] = vertex;
+        // Only a vertex that has just been given the next free number still needs its coordinates.
         if (vertex !== nextVertex) continue;
         points[2 * vertex] = map.points[2 * landmark];
         points[2 * vertex + 1] = map.points[2 * landmark + 1];

@@ -24,6 +24,7 @@ export class Grid {
 
   constructor(private readonly shape: Shape) {
     const [nx, ny] = shape.cells;
+    // This is the width of an L-shape's arms in squares. For any other shape it is the number of rows.
     const arm = armCells(shape);
     this.isTriangle = shape.name === 'triangle';
     this.widths = Int32Array.from({ length: ny }, (_, j) => {
@@ -59,7 +60,7 @@ export class Grid {
     );
   }
 
-  /** The facet sets that a case can name in its boundary conditions. */
+  /** The sets of edges that a case can name in its boundary conditions. */
   namedSides(): Group[] {
     const [nx, ny] = this.shape.cells;
     const arm = armCells(this.shape);
@@ -124,7 +125,8 @@ export class Grid {
   private writeTriangles(corners: Int32Array, start: number, j: number): void {
     const { isTriangle, widths, rowStarts } = this;
     const isMirrored = this.shape.split === 'mirrored';
-    // Mirrored diagonals form a chessboard, in which the squares on a triangle's hypotenuse must have the falling one.
+    // Mirrored diagonals form a chessboard, in which the squares on a triangle's hypotenuse must have the falling one,
+    // from upper left to lower right.
     const fallingParity = isTriangle ? (widths.length - 1) % 2 : 0;
     for (let i = 0; i < widths[j]; i++) {
       const k = start + 8 * i;

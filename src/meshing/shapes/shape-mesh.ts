@@ -1,4 +1,6 @@
-// Makes the structured mesh of a built-in shape, which may be graded toward a corner or distorted.
+// Makes the structured mesh of a built-in shape, which may be graded toward a corner or distorted. The shape is a part
+// of a grid of rectangles, called squares here. A grading of 1 spaces the grid lines evenly, and a larger one is the
+// power by which they crowd toward the corner.
 
 import { InputError } from '../../base/errors.js';
 import { floats } from '../../base/memory.js';
@@ -51,6 +53,7 @@ function gridLines(shape: Shape, axis: number): Float64Array {
   const { name, origin, size, cells } = shape;
   const n = cells[axis];
   const grading = name === 'triangle' ? 1 : shape.grading;
+  // This is the grid line through the graded corner: the re-entrant one of an L-shape, or else the origin.
   const cornerIndex = name === 'l-shape' ? armCells(shape) : 0;
   const evenLine = (i: number): number => origin[axis] + size[axis] * (i / n);
   const lines = Float64Array.from({ length: n + 1 }, (_, i) => {
@@ -78,7 +81,10 @@ function gridPoints({ rowStarts }: Grid, xs: Float64Array, ys: Float64Array): Fl
   return points;
 }
 
-/** Moves the vertices of each odd row up and down in turn. The row of a notch, and a hypotenuse, stay straight. */
+/**
+ * Moves the vertices of each odd row up and down in turn. The row along an L-shape's notch, and a hypotenuse, stay
+ * straight.
+ */
 function distort(points: Float64Array, shape: Shape, grid: Grid, ys: Float64Array): void {
   const notchRow = armCells(shape);
   for (let j = 1; j < grid.widths.length; j += 2) {
