@@ -139,8 +139,8 @@ export function determinantAt(jacobians: Float64Array, q: number): number {
 
 /**
  * Writes the outward unit normal at point q of a side into `normals`. `tangent` is the vector along that side of the
- * reference cell. The cell lies to the left of it. The result is |J·tangent|, which is ds/dt for the fraction t along
- * the side.
+ * reference cell. The cell lies to the left of that vector. The result is |J·tangent|, which is ds/dt for the fraction
+ * t along the side.
  */
 export function outwardNormal({ jacobians }: CellMap, tangent: Point, q: number, normals: Float64Array): number {
   const dx = jacobians[4 * q] * tangent[0] + jacobians[4 * q + 1] * tangent[1];

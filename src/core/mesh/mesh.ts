@@ -10,9 +10,9 @@ export interface Mesh {
   /** x and y of each vertex. */
   readonly points: Float64Array;
   /**
-   * Four entries for each cell: the numbers of its vertices, anticlockwise. A triangle's fourth entry is −1. It starts
-   * at the corner opposite the side that local refinement halves first: its largest angle or, after bisection, its
-   * newest vertex.
+   * Four entries for each cell: the numbers of its vertices, anticlockwise. A triangle's fourth entry is −1. A triangle
+   * starts at the corner opposite the side that local refinement halves first: its largest angle or, after bisection,
+   * its newest vertex.
    */
   readonly corners: Int32Array;
   /** Named sets of edges, such as the parts of the boundary. Despite the name, they list edges and not facets. */

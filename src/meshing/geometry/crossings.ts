@@ -1,8 +1,9 @@
-// Intersects two curves of a drawing. Each is a segment or an arc of an ellipse. One of them, P(t), is followed from t
-// = 0 to 1. The other, the target, is extended to its whole line or ellipse φ = 0. The knots are t = 0, t = 1 and the
-// extrema of φ(P(t)). Between two knots φ is monotonic, so there is at most one crossing, which bisection finds. At a
-// knot where the distance φ/|∇φ| is within the tolerance of 0, the curves touch. The method is our own: unlike the
-// roots of a quadratic or quartic, it lets round-off turn a tangency neither into a gap nor into two crossings.
+// Intersects two curves of a drawing. Each is a segment or an arc of an ellipse. One of them, P(t), is followed as t
+// runs from 0 to 1. The other, the target, is extended to its whole line or ellipse φ = 0. The knots are t = 0, t = 1
+// and the extrema of φ(P(t)). Between two knots φ is monotonic, so there is at most one crossing, which bisection
+// finds. At a knot where the distance φ/|∇φ| is within the tolerance of 0, the curves touch. The method is our own:
+// unlike the roots of a quadratic or quartic, it lets round-off turn a tangency neither into a gap nor into two
+// crossings.
 
 import { rootBetween } from '../../base/roots.js';
 import type { Point } from '../../core/mesh/point.js';
