@@ -44,7 +44,7 @@ export class BandedMatrix {
     }
   }
 
-  /** x = L⁻ᵀ·D⁻¹·L⁻¹·b. The two vectors may be the same. */
+  /** Writes x = L⁻ᵀ·D⁻¹·L⁻¹·b. The two vectors may be the same. */
   solve(b: Float64Array, x: Float64Array): void {
     const { rows, band, entries } = this;
     for (let i = 0; i < rows; i++) {

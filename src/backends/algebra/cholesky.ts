@@ -1,3 +1,6 @@
+// Sparse Cholesky for large matrices. Its inner loops are kernels, which run as WebAssembly if their arrays lie in the
+// memory of a workspace, and otherwise as JavaScript.
+
 import { factorSymbolically, MIN_PIVOT, singularSystem, type SymbolicFactor } from '../../core/algebra/cholesky.js';
 import { nestedDissection } from '../../core/algebra/ordering.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
@@ -8,7 +11,10 @@ import type { Preconditioner } from './conjugate-gradients.js';
 
 /** A kernel is called for this many rows at a time, which is few enough that its optimised code takes over early. */
 const ROWS_PER_CALL = 512;
-/** So many entries of L are about as much work as one dof of a whole solve, which is how a workspace is chosen. */
+/**
+ * So many entries of L are about as much work as one dof of a whole solve, and `workspaceFor` goes by dofs to decide
+ * whether WebAssembly pays.
+ */
 const ENTRIES_PER_DOF = 10;
 /** The room that a workspace needs: for an entry of A or L, for the vectors of a row, and to spare. */
 const BYTES_PER_ENTRY = 12;
@@ -58,21 +64,26 @@ export class KernelCholesky implements Preconditioner {
   /** Writes x = A⁻¹·b. The two may be the same array. */
   apply(b: Float64Array, x: Float64Array): void {
     const { workspace, order, columnStart, rowOf, lower, pivots, work, rowRanges } = this;
-    gatherScaled(0, order.length, b, 1, order, work);
+    // The solves run in the order of elimination, so b is permuted into `work` and back, with no scaling.
+    const scale = 1;
+    gatherScaled(0, order.length, b, scale, order, work);
     for (const range of rowRanges) workspace.run('solveLower', range, columnStart, rowOf, lower, work);
     for (const range of rowRanges.toReversed()) {
       workspace.run('solveUpper', range, columnStart, rowOf, lower, pivots, work);
     }
-    scatterScaled(0, order.length, work, 1, order, x);
+    scatterScaled(0, order.length, work, scale, order, x);
   }
 
   private factor({ rows, rowStart, columnIndex, values }: SparseMatrix, { order, rank, parent }: SymbolicFactor): void {
     const { workspace, columnStart, rowOf, lower, pivots, work } = this;
     const matrix = [workspace.adopt(rowStart), workspace.adopt(columnIndex), workspace.adopt(values)] as const;
+    // `rank` is the inverse of `order`, and `parent` is the elimination tree.
     const structure = [workspace.adopt(order), workspace.adopt(rank), workspace.adopt(parent)] as const;
     const columnEnd = workspace.copy(columnStart);
     const factors = [columnStart, columnEnd, rowOf, lower, pivots] as const;
-    const scratch = [work, workspace.integers(rows).fill(-1), workspace.integers(rows)] as const;
+    const lastRowOfColumn = workspace.integers(rows).fill(-1);
+    const rowPattern = workspace.integers(rows);
+    const scratch = [work, lastRowOfColumn, rowPattern] as const;
     for (const range of this.rowRanges) {
       const badPivots = workspace.run(
         'factorRows',

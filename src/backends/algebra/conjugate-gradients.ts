@@ -1,5 +1,6 @@
 // The preconditioned conjugate-gradient method (Hestenes and Stiefel, 1952) for a symmetric positive definite system
-// A·x = b. It stops on an estimate of the relative error in the energy norm, ‖x − x*‖_A / ‖x*‖_A.
+// A·x = b. It stops on an estimate of the relative error in the energy norm, ‖x − x*‖_A / ‖x*‖_A, where x* is the exact
+// solution.
 
 import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
@@ -71,7 +72,8 @@ export function conjugateGradients(iteration: Iteration, b: Float64Array, option
     // The caller's vector may lie outside the workspace, so it passes through the start of a vector inside.
     const staging = vectors.work.subarray(0, b.length);
     staging.set(b);
-    // Inner products square the data, which could overflow or underflow. Scaling by a power of 2 rounds nothing.
+    // Inner products square the data, which could overflow or underflow. Scaling by a power of 2 rounds nothing. If b
+    // is 0, the scale is 1.
     const scale = 2 ** Math.round(Math.log2(maxNorm(workspace, staging) || 1));
     scatter(workspace, staging, 1 / scale, placeOf, vectors.residual);
     workspace.run('clear', rangeBounds(size), vectors.work);
@@ -144,6 +146,7 @@ function iterate(iteration: Iteration, vectors: Vectors, rule: StoppingRule): Co
     const curvature = dot(direction, work);
     if (!(curvature > 0)) return NaN;
     const stepLength = residualDotDirection / curvature;
+    // The kernel `addScaled` takes (y, a, x), and does y += a·x.
     workspace.run('addScaled', bounds, solution, stepLength, direction);
     workspace.run('addScaled', bounds, residual, -stepLength, work);
     return stepLength * residualDotDirection;
@@ -153,6 +156,7 @@ function iterate(iteration: Iteration, vectors: Vectors, rule: StoppingRule): Co
   let guessIterations = 0;
   if (preconditioner.guess) {
     preconditioner.guess(residual, direction);
+    // A useless guess, such as 0, gives NaN and takes no step.
     solutionEnergy = stepAlongDirection(dot(residual, direction)) || 0;
     guessIterations = 1;
   }
@@ -163,6 +167,7 @@ function iterate(iteration: Iteration, vectors: Vectors, rule: StoppingRule): Co
   for (let steps = 0; ; steps++) {
     preconditioner.apply(residual, work);
     const errorEnergy = dot(residual, work);
+    // The solution's energy is what the guess has gained, plus that of the error which it has left.
     if (steps === 0) solutionEnergy += errorEnergy;
     slowestRate = Math.max(slowestRate, Math.sqrt(errorEnergy / previousErrorEnergy));
 
@@ -174,6 +179,7 @@ function iterate(iteration: Iteration, vectors: Vectors, rule: StoppingRule): Co
       converged = maxNorm(workspace, work) <= POINTWISE_TOLERANCE_FACTOR * tolerance * maxNorm(workspace, solution);
     }
     const iterations = guessIterations + steps;
+    // An energy that is negative or NaN shows that A or B is not positive definite.
     if (converged || iterations >= maxIterations || !(errorEnergy > 0)) {
       if (contracts) workspace.run('addScaled', bounds, solution, 1, work);
       return { converged, iterations, estimatedError };

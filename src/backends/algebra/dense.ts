@@ -4,7 +4,10 @@
 import { dot } from '../../base/arrays.js';
 import { addResidentTransposed, residentTimes } from '../kernels/resident.js';
 
-/** A small dense matrix. It must not change once it has been used, since products may work on a cached copy. */
+/**
+ * A small dense matrix. It must not change once it has been used, since products may work on a cached ("resident") copy
+ * in WebAssembly memory.
+ */
 export interface DenseMatrix {
   readonly rows: number;
   readonly columns: number;

@@ -5,7 +5,9 @@ import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { Workspace } from '../kernels/workspace.js';
 import { buildRows, toRowMatrix, toSparseMatrix, transposeOf, type RowMatrix } from './rows.js';
 
-/** R·A·P, for matrices in a workspace. The restriction R is usually Pᵀ. */
+/**
+ * R·A·P, for matrices in a workspace, the memory in which kernels run as WebAssembly. The restriction R is usually Pᵀ.
+ */
 export function tripleProduct(
   workspace: Workspace,
   restriction: RowMatrix,
@@ -19,6 +21,7 @@ export function tripleProduct(
 
 /** Pᵀ·A·P, for ordinary sparse matrices. It runs as JavaScript, and so suits small ones. */
 export function galerkinProduct(matrix: SparseMatrix, prolongation: SparseMatrix): SparseMatrix {
+  // A workspace of no size has no WebAssembly memory, so its arrays need not be released.
   const workspace = new Workspace();
   const a = toRowMatrix(workspace, matrix);
   const p = toRowMatrix(workspace, prolongation);

@@ -1,5 +1,7 @@
 // The form in which multigrid keeps the matrix of each level: reordered for parallel Gauss–Seidel sweeps, and with only
 // one triangle stored. The loops are in kernels/portable/sweeps.ts.
+//
+// A line is a chain of strongly coupled rows, such as the unknowns across thin cells, for which a sweep solves at once.
 
 import { rangeBounds, type Range } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
@@ -53,7 +55,10 @@ export class HalfMatrix {
     this.sweepRanges(this.layout.partBounds, b, x, scratch, -1);
   }
 
-  /** Sweeps line by line if the layout has lines, and otherwise row by row. `upper` collects −U·x. */
+  /**
+   * Sweeps line by line if the layout has lines, and otherwise row by row. `upper` collects −U·x, for the strict upper
+   * triangle U of A. The direction is 1 forward and −1 backward.
+   */
   private sweepRanges(
     bounds: readonly number[],
     b: Float64Array,
@@ -78,6 +83,7 @@ function factorLineBlocks(
   continuesLine: Uint8Array,
 ): LineFactors {
   const [starts, ends, indices] = arrays;
+  // The first kernel finds where each row's pivot will lie in `factors`, and the second fills them in.
   const pivotAt = workspace.integers(rows + 1);
   workspace.run('findLineProfile', [0, rows], starts, ends, indices, continuesLine, pivotAt);
   const factors = workspace.floats(pivotAt[rows] + 1);
@@ -103,7 +109,10 @@ export function halfMatrixOf(workspace: Workspace, matrix: RowMatrix, partners?:
   return new HalfMatrix(workspace, half, layout);
 }
 
-/** Pairs a matrix with a preconditioner for conjugate gradients. That must act on vectors in the layout's order. */
+/**
+ * Pairs a matrix with a preconditioner for conjugate gradients. The preconditioner must act on vectors in the layout's
+ * order.
+ */
 export function iterationOf(matrix: HalfMatrix, preconditioner: Preconditioner): Iteration {
   const { workspace, half, layout } = matrix;
   return {

@@ -40,8 +40,8 @@ const MAX_PARTS = 16;
 
 /**
  * Cuts the rows into parts of consecutive numbers, and moves those that couple two parts to the border. The border is
- * small if neighbouring rows have near numbers. `partners` links rows into lines, which are kept whole: it has two
- * entries for each row, each 1 + a neighbour in its line, or 0.
+ * small if neighbouring rows have near numbers. `partners` links rows into lines (see `Layout.continuesLine`), which
+ * are kept whole: it has two entries for each row, each 1 + a neighbour in its line, or 0.
  */
 export function layOutRows(workspace: Workspace, rows: number, markBorder: MarkBorder, partners?: Int32Array): Layout {
   const { order, continuesLine } = partners ? sequenceByLines(workspace, partners) : naturalSequence(workspace, rows);
@@ -54,6 +54,7 @@ export function layOutRows(workspace: Workspace, rows: number, markBorder: MarkB
   if (partCount > 1) markBorder(partOf, isBorder);
   if (partners) workspace.run('extendBorderAlongLines', [0, rows], order, continuesLine, isBorder);
 
+  // `continuesLine` is indexed by row, and this array by new position.
   const continuesLineAt = workspace.flags(rows);
   const placeOf = workspace.integers(rows);
   const rowAt = workspace.integers(rows);
@@ -86,7 +87,9 @@ export function layoutOfMatrix(workspace: Workspace, matrix: RowMatrix, partners
 
 function naturalSequence(workspace: Workspace, rows: number): RowSequence {
   const order = workspace.integers(rows);
-  workspace.run('fillConsecutive', rangeBounds(rows), order, 0);
+  // The kernel sets order[k] = k + offset.
+  const offset = 0;
+  workspace.run('fillConsecutive', rangeBounds(rows), order, offset);
   return { order, continuesLine: workspace.flags(rows) };
 }
 

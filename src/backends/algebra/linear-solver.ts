@@ -16,7 +16,10 @@ import {
 } from './conjugate-gradients.js';
 
 export interface SolverOptions {
-  /** `auto` solves small systems directly and others by multigrid, turning to the direct solver if that stalls. */
+  /**
+   * `auto`, the default, solves small systems directly and others by multigrid, turning to the direct solver if that
+   * stalls.
+   */
   readonly method?: 'auto' | 'multigrid' | 'direct';
   /** The relative error in the energy norm at which iteration stops. */
   readonly tolerance?: number;
@@ -39,7 +42,8 @@ export interface LinearSystem {
 /** Up to this size a factorisation is quicker than setting up multigrid. */
 const MAX_DIRECT_ROWS = 1000;
 /**
- * A factorisation needs one step, and more to make up for its round-off. Each costs little beside the factorisation.
+ * With a factorisation as its preconditioner, the iteration needs one step, and more to make up for its round-off. Each
+ * costs little beside the factorisation.
  */
 const MAX_DIRECT_STEPS = 60;
 /**
@@ -63,7 +67,9 @@ export function directIteration(matrix: SparseMatrix, order?: Int32Array): Itera
   };
 }
 
-/** Solves one system for any number of right-hand sides. It factors the matrix or sets up multigrid at the first. */
+/**
+ * Solves one system for any number of right-hand sides. It factors the matrix or sets up multigrid at the first solve.
+ */
 export class LinearSolver {
   /** The number of multigrid iterations in all solves so far. */
   iterations = 0;

@@ -5,7 +5,7 @@ import FlatQueue from 'flatqueue';
 import { groupBy, times } from '../../base/arrays.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 
-/** The rows of a symmetric matrix, in the order in which to eliminate them. */
+/** The rows of a symmetric matrix, in the order in which to eliminate them. Both triangles must be stored. */
 export function minimumDegree(matrix: SparseMatrix): Int32Array {
   const rowsOfNode = groupRowsByPattern(matrix);
   const graph = new QuotientGraph(matrix, rowsOfNode);
@@ -143,6 +143,7 @@ class QuotientGraph {
   private updateDegree(node: number, pivot: number): void {
     const { neighbours, cliquesOf, reachedBy, isEliminated, isAbsorbed, weightOutside } = this;
     neighbours[node] = neighbours[node].filter((next) => reachedBy[next] !== pivot && !isEliminated[next]);
+    // A clique with no weight outside the pivot's is contained in it, and is dropped too.
     cliquesOf[node] = cliquesOf[node].filter((clique) => !isAbsorbed[clique] && weightOutside[clique] > 0);
     let degree = this.weightOf(neighbours[node]) + this.cliqueWeights[pivot] - this.weights[node];
     for (const clique of cliquesOf[node]) degree += weightOutside[clique];

@@ -8,9 +8,9 @@ import { packedSize } from '../kernels/portable/packed.js';
 const RELATIVE_ROUNDING_STEP = 4 * Number.EPSILON;
 
 /**
- * Rounds the leading size × size block to multiples of one power of 2, a few units in the last place of its largest
- * entry. Entries that vanish in exact arithmetic, as the one opposite a right angle does, then become true zeros and
- * stay out of the sparse matrix.
+ * Rounds the leading size × size block of a packed matrix, in place, to multiples of one power of 2, a few units in the
+ * last place of its largest entry. Entries that vanish in exact arithmetic, as the one opposite a right angle does,
+ * then become true zeros and stay out of the sparse matrix.
  */
 export function roundCouplings(matrix: Float64Array, size: number): void {
   const entries = matrix.subarray(0, packedSize(size));

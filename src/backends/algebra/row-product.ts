@@ -3,7 +3,7 @@
  * even and the odd terms are summed apart, so that the processor need not wait for one addition before it starts the
  * next.
  */
-export function sumOfProducts(
+export function sparseRowTimesVector(
   values: Float64Array,
   indices: Int32Array,
   first: number,

@@ -1,5 +1,5 @@
-// Sparse matrices in a workspace, in a form that several threads can build at once. The loops are in
-// kernels/portable/rows.ts.
+// Sparse matrices in a workspace (the memory of a solve, whose arrays must be released by hand), in a form that several
+// threads can build at once. The loops, called kernels, are in kernels/portable/rows.ts.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
@@ -27,7 +27,7 @@ export interface RowMatrix {
  */
 type BuildTarget = [...RowMatrix['arrays'], allocation: Int32Array, slotOf: PerThread<Int32Array>];
 
-/** Runs a kernel that builds the rows between some bounds. */
+/** Runs a kernel that builds the rows between some bounds. Each two consecutive bounds make a range for one thread. */
 type RowBuilder = (bounds: number[], target: BuildTarget) => void;
 
 /** The length of the longest array of doubles that every engine allows. */
@@ -82,7 +82,9 @@ export function buildRows(
   let rowLength = TYPICAL_ROW_LENGTH;
   if (rows > MAX_UNSAMPLED_ROWS) {
     const samples = sampleRanges(rows);
-    const sampled = buildEntries(samples, 0);
+    // The samples are few, so they start with no room but the slack.
+    const estimate = 0;
+    const sampled = buildEntries(samples, estimate);
     workspace.release(sampled.indices, sampled.values);
     let sampledEntries = 0;
     for (const [first, end] of samples) {
@@ -94,7 +96,10 @@ export function buildRows(
   return { rows, columns, arrays: [starts, ends, indices, values] };
 }
 
-/** Short ranges of rows at the fractional parts of multiples of √2, which no period in the numbering falls in with. */
+/**
+ * Short ranges of rows at the fractional parts of multiples of √2, so that they cannot keep step with any period in the
+ * numbering.
+ */
 function sampleRanges(rows: number): Range[] {
   return times(SAMPLE_COUNT, (k): Range => {
     const first = Math.floor((rows - ROWS_IN_SAMPLE) * (((k + 1) * Math.SQRT2) % 1));
@@ -155,7 +160,10 @@ export function transposeOf(workspace: Workspace, { rows, columns, arrays }: Row
   };
 }
 
-/** A + Aᵀ. Applied to the half that a `HalfMatrix` stores, it gives the whole symmetric matrix. */
+/**
+ * A + Aᵀ. Applied to the half that a `HalfMatrix` stores (the lower triangle, with its diagonal halved), it gives the
+ * whole symmetric matrix.
+ */
 export function plusTranspose(workspace: Workspace, matrix: RowMatrix): RowMatrix {
   const transpose = transposeOf(workspace, matrix);
   const sum = buildRows(workspace, matrix.rows, matrix.columns, (bounds, target) =>

@@ -1,5 +1,6 @@
-// Operations on whole vectors of a workspace. A solver keeps its vectors in an order of its own, in which unknown i is
-// at position `placeOf[i]`. Where `placeOf` is undefined, that order is the natural one.
+// Operations on whole vectors, by kernels that a workspace runs in WebAssembly and on threads if it can. A solver keeps
+// its vectors in an order of its own, in which unknown i is at position `placeOf[i]`. Where `placeOf` is undefined,
+// that order is the natural one.
 
 import { rangeBounds, splitIntoRanges } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';

@@ -1,6 +1,10 @@
 // The fast assembly of a weak form. It gives the same equations as core/assemble.ts, with three savings: congruent
 // cells share one matrix, most other cells are integrated in batches by compiled programs, and interior dofs are
 // condensed.
+//
+// Cells are congruent here if they are translates of one another. A group is the cells with one element and one
+// subdomain, and a run is a range of consecutive cells. A workspace is the memory of a solve, in which kernels run as
+// WebAssembly if it is `compiled`.
 
 import { groupBy, sumOf, times } from '../../base/arrays.js';
 import type { BasisSpace } from '../../bases/space.js';
@@ -32,7 +36,7 @@ export interface SortedForm {
 }
 
 export interface AssemblyOptions {
-  /** The constant to take off u. */
+  /** A constant to take off u. The system is for u − offset, so that differences of u lose no digits to its size. */
   readonly offset: number;
   /** Whether to eliminate the interior dofs of each cell. */
   readonly condense: boolean;
@@ -97,7 +101,8 @@ export function assembleCells(
     return { runs, integrals, sharesMatrices, assembler: new CellAssembler(system, integrals, extras, isDone) };
   });
 
-  // Batches cannot change the basis from cell to cell, and gain nothing where translates share their loads too.
+  // Batches cannot change the basis from cell to cell, as an element with a `fitting` (such as Hermite's) needs, and
+  // gain nothing where translates share their loads too.
   const batchedGroups = groups.filter(
     ({ integrals, sharesMatrices }) =>
       workspace.compiled && !integrals.element.fitting && !(sharesMatrices && integrals.hasConstantLoadTerms),
@@ -119,13 +124,15 @@ function addInBatches(
   let entries = 0;
   for (const { runs, integrals, assembler, sharesMatrices } of groups) {
     if (sharesMatrices) for (const run of runs) assembler.addMatrices(run);
+    // A packed matrix of one more row has room for the row sums too.
     else entries += sumOf(runs, ({ first, end }) => end - first) * packedSize(integrals.element.size + 1);
   }
   // The store of the matrices outlives the scope below, so it must be allocated before it.
-  matrices.expect(SPARE_ROOM * entries);
+  matrices.makeRoom(SPARE_ROOM * entries);
   workspace.scoped(() => {
     const assembler = new BatchAssembler(system, isDone);
     for (const { runs, integrals, sharesMatrices } of groups) {
+      // Only plain cells, which have no integral over a facet or at a point, go into batches.
       assembler.add(integrals, extras.keepPlainCells(cellsOfBlocks(workspace, runs)), sharesMatrices);
     }
   });
@@ -143,6 +150,7 @@ function areTranslates(mesh: Mesh, runs: readonly Block[]): boolean {
     .slice(0, TRIED_CELLS)
     .flatMap(({ first, end }) => times(Math.min(end - first, cellsPerRun), (k) => first + k));
   const byShape = groupBy(cells, (cell) => shapes.shapeOf(cell));
+  // A negative shape stands for cells that are in no class of translates.
   const repeats = sumOf(byShape, ([shape, congruent]) => (shape < 0 ? 0 : congruent.length - 1));
   return repeats >= MIN_REPEATED_FRACTION * cells.length;
 }

@@ -1,3 +1,9 @@
+// The general path of assembly, for the cells that the compiled batches do not take.
+//
+// A cell's extras are its integrals over facets and at points, and a cell with none is plain. Its shape is the number
+// of its class of translates. Its row sums are a(1, Nᵢ), which are 0 without a reaction or Robin term. Its kept dofs
+// are those that static condensation leaves in the system. A run is a range of consecutive cells.
+
 import { floats } from '../../base/memory.js';
 import { hasDerivatives } from '../../bases/element.js';
 import type { Block } from '../../core/mesh/mesh.js';
@@ -6,7 +12,7 @@ import { roundCouplings } from '../algebra/packed.js';
 import { forEachRunWithDofs } from '../batches/in-workspace.js';
 import { enforceZeroRowSums, eliminateLoad, eliminateTrailing } from '../kernels/portable/packed.js';
 import type { CellIntegrals, CellLoad } from './cell-integrals.js';
-import { keptDofs, singularCell, type CellSystem } from './cell-system.js';
+import { keptDofs, singularCellError, type CellSystem } from './cell-system.js';
 import { NO_EXTRAS, type CellExtras, type ExtraTerms } from './extra-terms.js';
 import { scatterer } from './field.js';
 
@@ -56,6 +62,8 @@ export class CellAssembler {
   /** Adds the cells of a run that are not done yet. */
   addCells(run: Block): void {
     const { system, byShape } = this;
+    // A square of a grid has one or two cells. The shortcut needs the matrix and the load of each to be known already,
+    // and to be shared by all its translates.
     const cellsPerSquare = system.space.mesh.grid?.pieces.length;
     const repeatsOneSquare =
       byShape.length === cellsPerSquare &&
@@ -111,6 +119,7 @@ export class CellAssembler {
     }
   }
 
+  /** Adds to the system's totals those of a number of `cells` that all have this load. */
   private addTotals(cellLoad: CellLoad, cells: number): void {
     const { system } = this;
     system.totals.overCells += cells * cellLoad.overCells;
@@ -122,8 +131,10 @@ export class CellAssembler {
   /** Gives a cell the matrix of an earlier translate, or else a new one. */
   private assignMatrix(cell: number, cellExtras: CellExtras): Contribution {
     const { system, shapes, byShape } = this;
+    // A Robin term on a facet changes the matrix, while a mere load does not.
     const mayShare = cellExtras === NO_EXTRAS || cellExtras.facets.every(({ bilinear }) => bilinear.length === 0);
     const shape = shapes && mayShare ? shapes.shapeOf(cell) : NO_SHAPE;
+    // Shapes are numbered in the order in which they are met.
     const isKnown = shape !== NO_SHAPE && shape < byShape.length;
     const contribution = isKnown ? byShape[shape] : this.findMatrix(cell, cellExtras, shape);
     system.matrices.offsetOf[cell] = contribution.offset;
@@ -143,12 +154,16 @@ export class CellAssembler {
     const { cellRowSums, facetRowSums } = integrals;
     const hasRowSums = cellRowSums !== undefined || facetRowSums !== undefined;
 
-    if (!eliminateTrailing(matrix, 0, element.size, kept)) throw singularCell();
-    // Rounding to a common step would spoil the entries of derivative dofs, which are of another size than those of
-    // values.
+    // The kernels take each array with the index at which its numbers start.
+    const start = 0;
+    const isCondensed = eliminateTrailing(matrix, start, element.size, kept);
+    if (!isCondensed) throw singularCellError();
+    // Rounding a shared matrix to a common step turns round-off into true zeros, which stay out of the sparse matrix.
+    // It would spoil the entries of derivative dofs, which are of another size than those of values.
     if (shape !== NO_SHAPE && !hasDerivatives(element)) roundCouplings(matrix, kept);
-    if (hasRowSums) eliminateLoad(matrix, 0, element.size, kept, rowSums, 0);
-    else enforceZeroRowSums(matrix, 0, kept, element.unity);
+    // Row sums are condensed as a load is. Without any, the matrix is made to give exactly 0 for a constant.
+    if (hasRowSums) eliminateLoad(matrix, start, element.size, kept, rowSums, start);
+    else enforceZeroRowSums(matrix, start, kept, element.unity);
     if (facetRowSums) {
       system.facetRowSums ??= floats(system.load.length);
       this.scatter(cell, facetRowSums, system.facetRowSums);
@@ -170,13 +185,14 @@ export class CellAssembler {
     const { size } = integrals.element;
     const cellLoad = integrals.integrateLoad(cell, cellExtras);
     if (kept < size) {
+      const loadStart = 0;
       cellLoad.interiorEnergy = eliminateLoad(
         this.system.matrices.store,
         contribution.offset,
         size,
         kept,
         cellLoad.load,
-        0,
+        loadStart,
       );
     }
     if (contribution !== this.unshared && cellExtras === NO_EXTRAS && integrals.hasConstantLoadTerms) {

@@ -1,3 +1,6 @@
+// The element matrix and vector of a weak form a(u, v) = l(v), before static condensation. A cell's extras are its
+// integrals over its facets (sides) and at points inside it.
+
 import { dot, largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
@@ -17,9 +20,13 @@ import { packedSize } from '../kernels/portable/packed.js';
 import type { LoadTotals } from './cell-system.js';
 import type { CellExtras } from './extra-terms.js';
 
-/** The element vector of a cell, and that cell's part of the system's totals. */
+/**
+ * The element vector of a cell, and that cell's part of the system's totals: ∫f and ∫|f| for the source f, and ∫g for
+ * the load g on facets.
+ */
 export interface CellLoad extends LoadTotals {
   readonly load: Float64Array;
+  /** The energy of the interior solution for zero values on the cell's boundary. Condensation sets it later. */
   interiorEnergy: number;
 }
 
@@ -32,7 +39,10 @@ export class CellIntegrals {
   readonly hasConstantLoadTerms: boolean;
   /** Whether a(1, v) has a part over cells, as it has with a term c·u·v. */
   readonly hasRowSums: boolean;
-  /** The coefficients of the bilinear and of the linear integrand, in the order of their terms. */
+  /**
+   * The quadratures that choose a rule for the bilinear and for the linear integrand, and give the values of their
+   * coefficients in the order of their terms.
+   */
   readonly matrixData: CellQuadrature<ElementValues>;
   readonly loadData: CellQuadrature<ElementValues>;
 
@@ -71,8 +81,8 @@ export class CellIntegrals {
     this.hasConstantLoadTerms = areConstant(linear);
     this.hasRowSums = withConstantTrial(bilinear).length > 0;
 
-    // The diagonal of the principal part must be right however small it is. Any other coefficient matters only beside
-    // its typical size, which the samples give.
+    // The diagonal of the tensor A in the principal part A∇u·∇v must be right however small it is. Any other
+    // coefficient matters only beside its typical size, which the samples give.
     const isOnDiagonal = (term: Term<Formula>): boolean => isPrincipal(term) && term.trial === term.test;
     const dataOf = (integrand: Integrand<Formula>): DataFunction[] =>
       integrand.map((term) => new DataFunction(term.coefficient, isOnDiagonal(term) ? undefined : samples));

@@ -21,14 +21,18 @@ export class CellMatrices {
   store: Float64Array = new Float64Array(0);
   /** For each cell, where its matrix begins in `store`. */
   readonly offsetOf: Int32Array;
-  /** 1 for a cell on which a(1, v) is not 0. Its matrix is followed by its row sums. */
+  /** 1 for a cell on which a(1, v) is not 0. Its matrix is followed by its row sums a(1, Nᵢ). */
   readonly hasRowSums: Uint8Array;
   /** The number of distinct matrices. */
   count = 0;
   /** How much of `store` is in use. */
   private length = 0;
-  /** The range of `store` that batches have filled, and the functions with which they can fill it again. */
+  /**
+   * The range of `store` that batches (compiled programs that integrate many cells at once) have filled, and the
+   * functions with which they can fill it again.
+   */
   private readonly batched = { first: 0, end: 0, remakes: [] as (() => void)[] };
+  /** Whether `lendDuring` is running, so that `use` is to give the store up. */
   private mayLend = false;
   /** While the store has been given up: copies of what stood before and after the batched range. */
   private saved?: { before: Float64Array; after: Float64Array };
@@ -42,7 +46,7 @@ export class CellMatrices {
   }
 
   /** Makes room for this many more numbers. */
-  expect(numbers: number): void {
+  makeRoom(numbers: number): void {
     const { workspace, store, length } = this;
     if (length + numbers <= store.length) return;
     this.store = workspace.reserve<Float64Array>(Float64Array, Math.max(1.5 * length, length + numbers));
@@ -58,7 +62,7 @@ export class CellMatrices {
       // A generous guess is cheap: room that is never written costs no memory, while growing by copies does.
       const furtherMatrices =
         this.count < MAX_SHARED_MATRICES ? MAX_SHARED_MATRICES : SPARE_ROOM * this.offsetOf.length - cell;
-      this.expect(length * Math.max(1, furtherMatrices));
+      this.makeRoom(length * Math.max(1, furtherMatrices));
     }
     const { store } = this;
     for (let k = 0; k < matrix.length; k++) store[offset + k] = matrix[k];
@@ -73,10 +77,10 @@ export class CellMatrices {
   }
 
   /**
-   * Gives each of some cells `length` numbers, which a batch will fill and `remake` can fill again. Call `expect`
+   * Gives each of some cells `length` numbers, which a batch will fill and `remake` can fill again. Call `makeRoom`
    * first.
    */
-  reserve(cells: Int32Array, length: number, remake: () => void): void {
+  assignToBatch(cells: Int32Array, length: number, remake: () => void): void {
     const { batched } = this;
     this.workspace.run('assignStoreOffsets', rangeBounds(cells.length), cells, this.length, length, this.offsetOf);
     if (batched.remakes.length === 0) batched.first = this.length;
@@ -94,6 +98,7 @@ export class CellMatrices {
    */
   lendDuring(work: () => void): boolean {
     const batchedNumbers = this.batched.end - this.batched.first;
+    // Only the batched range can be made again; the rest must be copied. So that range must be at least half of all.
     if (batchedNumbers < MIN_LENT_NUMBERS || 2 * batchedNumbers < this.length) {
       work();
       return false;

@@ -10,14 +10,20 @@ import type { FacetTerms } from '../forms/facet-terms.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { CellMatrices } from './cell-matrices.js';
 
-/** The equations for w = u − offset. With static condensation, the interior dofs of each cell have been eliminated. */
+/**
+ * The equations a(w, v) = l(v) for w = u − offset. With static condensation, the interior dofs of each cell have been
+ * eliminated.
+ */
 export interface CellSystem {
   readonly space: BasisSpace;
   /** The memory for the large arrays of the solve. */
   readonly workspace: Workspace;
-  /** The number of dofs that are left: those of the skeleton with condensation, and else all. */
+  /**
+   * The number of dofs that are left: those of the skeleton (the vertices and edges) with condensation, and else all.
+   * They are the first dofs of the space.
+   */
   readonly size: number;
-  /** The constant that has been taken off u. */
+  /** The constant that has been taken off u, so that differences of u lose no digits to its size. */
   readonly offset: number;
   /** The integrals over cells, as they are for u itself. */
   readonly cellTerms: CellTerms;
@@ -26,7 +32,10 @@ export interface CellSystem {
   readonly matrices: CellMatrices;
   /** On the dofs that are left, the condensed load. On the others, the right side for their back-substitution. */
   readonly load: Float64Array;
-  /** The row sums a(1, Nᵢ), in the part from cells and the part from facets. Each is undefined if it is 0. */
+  /**
+   * The row sums a(1, Nᵢ), in the part from cells and the part from facets. They come from reaction and Robin terms,
+   * and each is undefined if it is 0.
+   */
   cellRowSums?: Float64Array;
   facetRowSums?: Float64Array;
   readonly totals: LoadTotals;
@@ -44,7 +53,10 @@ export interface LoadTotals {
   overFacets: number;
 }
 
-/** A system with the constraints u = C·û + g on its dofs, which is what the solvers take. */
+/**
+ * A system with the constraints u = C·û + g on its dofs, where û are the unknowns and g is a vector of constants. This
+ * is what the solvers take.
+ */
 export interface ConstrainedSystem {
   readonly system: CellSystem;
   readonly constraints: Constraints;
@@ -52,7 +64,7 @@ export interface ConstrainedSystem {
   readonly tied: {
     /** Pairs of vertices at which u is the same but for a constant. */
     readonly vertices: readonly (readonly [number, number])[];
-    /** The dofs that are values there, whether they are constrained or remain as unknowns. */
+    /** The dofs that are values of u on the tied sides, whether they are constrained or remain as unknowns. */
     readonly dofs: readonly number[];
   };
 }
@@ -62,6 +74,6 @@ export function keptDofs({ space, size }: CellSystem, element: Element): number 
   return size === space.dofs ? element.size : element.skeleton.length;
 }
 
-export function singularCell(): SolveError {
+export function singularCellError(): SolveError {
   return new SolveError("a cell's matrix is singular; check that the inner functions of the basis are independent.");
 }

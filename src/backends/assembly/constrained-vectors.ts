@@ -1,5 +1,6 @@
 // Applies constraints u = C·û + g to vectors in place, without forming C. The unknowns û sit at the start of the same
-// array that holds all dofs, so a large solve needs no second vector.
+// array that holds all dofs, so a large solve needs no second vector. `constrained` lists the constrained dofs in
+// ascending order, `rows` holds their rows of C, and the other dofs are the unknowns.
 
 import { integers } from '../../base/memory.js';
 import { forEachInRow, multiplyVector } from '../../core/algebra/sparse.js';
@@ -40,7 +41,10 @@ export function dropConstrained<T extends Float64Array | Int32Array | Uint8Array
   return array.subarray(0, unknowns) as T;
 }
 
-/** The `values` g = u − C·û that would make the coefficients u meet the constraints. */
+/**
+ * The constants g = u − C·û, one for each constrained dof, with which the coefficients u would meet the constraints.
+ * The constraints' own `values` are ignored.
+ */
 export function violation(constraints: Constraints, u: Float64Array): Float64Array {
   const homogeneous = u.slice(0, constraints.size);
   dropConstrained(constraints, homogeneous);
@@ -53,6 +57,7 @@ export function unknownsOf({ size, constrained }: Constraints): Int32Array {
   const unknowns = integers(size);
   let runStart = 0;
   constrained.forEach((dof, k) => {
+    // Each free dof of this run gets its own number, less the k constrained dofs before it.
     fillConsecutive(runStart, dof, unknowns, -k);
     unknowns[dof] = -1;
     runStart = dof + 1;

@@ -4,13 +4,19 @@ import { cellOfFacet } from '../../core/mesh/mesh.js';
 import type { FacetTerms } from '../forms/facet-terms.js';
 import type { PointLoad } from '../forms/point-loads.js';
 
-/** The integrals that a cell has besides the one over itself: those over its facets, and those at points inside it. */
+/**
+ * The integrals that a cell has besides the one over itself: those over its facets (its sides), and those at points
+ * inside it.
+ */
 export interface CellExtras {
   readonly facets: readonly FacetTerms[];
   readonly points: readonly PointLoad[];
 }
 
-/** What nearly every cell has. Such a cell is called plain; only plain cells share loads and go into batches. */
+/**
+ * What nearly every cell has. Such a cell is called plain; only plain cells share their loads with their translates, or
+ * are integrated in compiled batches.
+ */
 export const NO_EXTRAS: CellExtras = { facets: [], points: [] };
 
 /** Looks up the integrals over facets and at points by their cells. */
@@ -20,6 +26,7 @@ export class ExtraTerms {
   private readonly byCell = new Map<number, { facets: FacetTerms[]; points: PointLoad[] }>();
 
   constructor(cellCount: number, facetTerms: readonly FacetTerms[], pointLoads: readonly PointLoad[]) {
+    // This looks a cell up in `byCell`, and adds it there with empty lists if it is new.
     const extrasOf = memoize(() => ({ facets: [], points: [] }), this.byCell);
     for (const terms of facetTerms) extrasOf(cellOfFacet(terms.facet)).facets.push(terms);
     for (const point of pointLoads) extrasOf(point.cell).points.push(point);

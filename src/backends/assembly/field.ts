@@ -1,3 +1,6 @@
+// The solver's vector of coefficients, and the moves between such a vector and a cell. Those run on every cell, so
+// their code is generated with its loops unrolled.
+
 import { times } from '../../base/arrays.js';
 import { memoize, memoizePerObject } from '../../base/cache.js';
 import { compileUnrolled } from '../../base/unroll.js';
@@ -5,8 +8,8 @@ import type { Element } from '../../bases/element.js';
 import type { BasisSpace } from '../../bases/space.js';
 
 /**
- * A solution as the fast solvers give it: u = offset + Σ (coefficients[i] + remainders[i])·Nᵢ. It is kept in these three
- * parts so that differences of u, and so fluxes, do not lose digits to its size.
+ * A solution as the fast solvers give it: u = offset + Σ (coefficients[i] + remainders[i])·Nᵢ. It is kept in these
+ * three parts so that differences of u, and so fluxes, do not lose digits to its size.
  */
 export interface OffsetField {
   readonly space: BasisSpace;
@@ -17,13 +20,17 @@ export interface OffsetField {
   readonly remainders?: Float64Array;
 }
 
-/** Writes the coefficients of a cell into `local`. It returns nothing, since a number that crosses a call is boxed. */
+/**
+ * Writes the coefficients of a cell into `local`. It returns nothing, since the engine would allocate an object for a
+ * returned double.
+ */
 export type Gather = (field: OffsetField, cell: number, local: Float64Array) => void;
 
 /**
  * For an element and a count, a function that gathers the first `count` coefficients of a cell as differences. The
- * cell's first coefficient is taken as a constant, and written to `local[count]`. The others describe u less that
- * constant.
+ * cell's first coefficient is taken as a constant, the base, and written to `local[count]`. The entries before that
+ * describe u − offset − base: the base is taken off each dof that is a value or a mean, which `unity` marks. If the
+ * first dof is neither, the base is 0.
  */
 export const differenceGatherer = memoizePerObject(({ unity }: Element) =>
   memoize((count: number): Gather => {

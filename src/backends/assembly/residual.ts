@@ -1,8 +1,8 @@
-// Applies the element matrices of a system to a solution, cell by cell.
+// Applies the element matrices of a system to a solution, cell by cell. u here is the field without its offset.
 //
 // On each cell, u is split into a constant and the differences from it. The matrix acts on the differences, and its
-// separately integrated row sums on the constant. Round-off is then a fraction of the flux through the cell. With an
-// assembled matrix it would be a fraction of the coefficient times u, which can be far more.
+// separately integrated row sums a(1, Nᵢ) on the constant. Round-off is then a fraction of the flux through the cell.
+// With an assembled matrix it would be a fraction of the coefficient times u, which can be far more.
 
 import { memoize } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
@@ -16,12 +16,16 @@ import type { OffsetField } from './field.js';
 export interface Energy {
   /** uᵀ·A·u */
   total: number;
-  /** The same sum over the diagonals of the element matrices alone. Their round-off is a fraction of this. */
+  /**
+   * About Σ aᵢᵢ·dᵢ² over the cells, for the differences d. It has no cancellation, and so is the scale of the round-off
+   * in `total`.
+   */
   gross: number;
 }
 
 /**
- * Subtracts A·u from `target`, over the dofs that are left in the system. If `blocks` are given, u must be 0 elsewhere.
+ * Subtracts A·u from `target`, over the dofs that static condensation has left in the system, and gives the energy of
+ * u. If `blocks` (ranges of cells) are given, u must be 0 on all other cells.
  */
 export function subtractProduct(
   system: CellSystem,
@@ -48,12 +52,16 @@ export function subtractProduct(
         );
       }
     });
+    // `adopt` copies an array that lies outside the workspace, so the result may have to be copied back.
     if (targetInWorkspace !== target) target.set(targetInWorkspace);
     return { total: energies[0], gross: energies[1] };
   });
 }
 
-/** Undoes static condensation: finds the interior coefficients of each cell from those of its skeleton. */
+/**
+ * Undoes static condensation: finds the interior coefficients of each cell from those of its vertices and edges, and
+ * writes them into the field.
+ */
 export function recoverInterior(system: CellSystem, field: OffsetField): void {
   const { workspace, space } = system;
   if (system.size === space.dofs) return;
@@ -68,7 +76,10 @@ export function recoverInterior(system: CellSystem, field: OffsetField): void {
   });
 }
 
-/** The arguments that both kernels of kernels/portable/residual.ts take after the dofs. */
+/**
+ * The arguments that both kernels of kernels/portable/residual.ts take after the dofs. `unity` holds the coefficients
+ * of the function 1, and the remainders are what rounding has taken off the coefficients.
+ */
 type CellArguments = [
   matrixOffsets: Int32Array,
   matrices: Float64Array,

@@ -1,4 +1,6 @@
-// Sums the element matrices of a system into a global sparse matrix.
+// Sums the element matrices of a system into a global sparse matrix A. With the constraints u = C·û + g, the matrix on
+// the unknowns û is CᵀAC. A `RowMatrix` lies in the workspace, the memory of the solve, and a `SparseMatrix` is an
+// ordinary one outside it.
 
 import { integers } from '../../base/memory.js';
 import { elementsOf } from '../../bases/space.js';
@@ -14,7 +16,8 @@ import { keptDofs, type CellSystem, type ConstrainedSystem } from './cell-system
 import { onlyFixesDofs, unknownsOf } from './constrained-vectors.js';
 
 /**
- * The sum of the element matrices, with dof d in row `rowOf[d]`, or left out where that is −1. It can be taken once.
+ * The sum of the element matrices, with dof d in row `rowOf[d]`, or left out where that is −1. Call only one of `whole`
+ * and `half`, and only once, since either releases this object's arrays.
  */
 export class CellSum {
   private readonly cellStart: Int32Array;
@@ -36,10 +39,13 @@ export class CellSum {
 
   /** The sum with all its entries. */
   whole(): RowMatrix {
-    return this.sum(false);
+    return this.sum({ isHalf: false });
   }
 
-  /** One triangle of the sum, with its rows in the order that the multigrid smoother needs. */
+  /**
+   * One triangle of the sum, with its rows in the order that the multigrid smoother needs: parts that threads can sweep
+   * independently, and then the border between them. `partners` links rows into chains that must stay together.
+   */
   half(partners?: Int32Array): HalfMatrix {
     const { cellStart, cellRows } = this;
     const { workspace } = this.system;
@@ -51,7 +57,7 @@ export class CellSum {
       partners,
     );
     this.renumber(layout.placeOf);
-    return new HalfMatrix(workspace, this.sum(true), layout);
+    return new HalfMatrix(workspace, this.sum({ isHalf: true }), layout);
   }
 
   private renumber(rowOf: Int32Array): void {
@@ -65,7 +71,7 @@ export class CellSum {
   }
 
   /** First lists the cells of each row by a counting sort, so that threads can then sum the rows independently. */
-  private sum(isHalf: boolean): RowMatrix {
+  private sum({ isHalf }: { isHalf: boolean }): RowMatrix {
     const { system, cellStart, cellRows, rows } = this;
     const { workspace, space, matrices } = system;
     const listStart = workspace.integers(rows + 2);
@@ -77,8 +83,8 @@ export class CellSum {
     const maxKeptDofs = Math.max(...elementsOf(space).map((element) => keptDofs(system, element)));
     const cells = [cellStart, cellRows, listStart, cellsOfRows, matrices.offsetOf] as const;
     const sum = matrices.use((store) =>
-      buildRows(workspace, rows, rows, (pieces, target) =>
-        workspace.run('sumCellMatrices', pieces, ...target, ...cells, store, maxKeptDofs, isHalf ? 1 : 0),
+      buildRows(workspace, rows, rows, (bounds, target) =>
+        workspace.run('sumCellMatrices', bounds, ...target, ...cells, store, maxKeptDofs, isHalf ? 1 : 0),
       ),
     );
     workspace.release(cellStart, cellRows, listStart, cellsOfRows);

@@ -4,6 +4,10 @@
 // matrix is then linear in the values of those coefficients at the quadrature points: it is a fixed table times the
 // values. Column q of that table is what the core's local assembly gives for a coefficient that is 1 at point q and 0
 // elsewhere.
+//
+// Nothing is computed on cells here. The functions add formulas to a `Program`, which later runs on many cells at once.
+// A value of a program is a column, with a row for each quadrature point or a single row if it is constant on the cell.
+// The `measure` of the map is det J, times 2πr on a body of revolution.
 
 import { groupBy, times } from '../../base/arrays.js';
 import type { Element } from '../../bases/element.js';
@@ -45,12 +49,14 @@ export function matrixIntegration(
       const pulledBack = pullBack(physical, mapped);
       const shapes = referenceValues(element, order);
       const matrix = tableTimesValues(program, pulledBack, shapes, entries, addLocalMatrix);
+      // `write` takes the index among the cell's numbers at which to start, and last how many rows to store.
       program.write(target, 0, matrix, entries);
       const ofConstant = withConstantTrial(pulledBack);
       if (ofConstant.length > 0) {
         const rowSums = tableTimesValues(program, ofConstant, shapes, element.size, addLocalVector);
         program.write(target, entries, rowSums, element.size);
       }
+      // A cell is accepted if its coefficients keep the matrix definite, and the first entry of that is finite.
       return allOf([...coercivityTests(program, physical), isFiniteValue(program.sum([1], matrix))]);
     },
   };
@@ -80,6 +86,7 @@ export function loadIntegration(
 
 /** The integrand on the reference cell that has the same integral. In it, DX and DY stand for ∂/∂ξ and ∂/∂η. */
 function pullBack(integrand: Integrand<Expression>, mapped: MappedPoints): Integrand<Expression> {
+  // The principal part, which is the terms A∇u·∇v, is pulled back as a tensor, and any other term by the chain rule.
   const terms: Term<Expression>[] = [];
   if (integrand.some(isPrincipal)) {
     const entry = (test: Derivative, trial: Derivative): Expression => coefficientOf(integrand, test, trial) ?? ZERO;
@@ -132,9 +139,11 @@ export function pullBackTensor(
   return [product(gradXi, gradXi), product(gradXi, gradEta), product(gradEta, gradEta)];
 }
 
+/** The shape functions on the reference cell itself, at the rule with `order` Gauss points each way. */
 function referenceValues(element: Element, order: number): CellValues {
   const values = cellValues(singleCell(CORNERS[element.cell]), element, order);
-  values.reinit(0);
+  const onlyCell = 0;
+  values.reinit(onlyCell);
   return values;
 }
 

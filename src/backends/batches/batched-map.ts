@@ -1,6 +1,9 @@
 // The map from the reference cell to a straight cell, as part of a `Program` that runs on many cells at once. It is
 // what `CellMap` computes for one cell: x(ξ) = x₀ + Σₖ Nₖ(ξ)·(xₖ − x₀), with the corners xₖ and their linear or
 // bilinear functions Nₖ. Taking differences from the first corner keeps the digits of the Jacobian of a small cell.
+//
+// A value of a program is a formula that stands for a column of numbers on each cell. `program.product` multiplies such
+// a column by a constant matrix.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -70,7 +73,15 @@ export class BatchedMap {
     if (areTranslates || kind === 'triangle') this.centre = packPoints([CENTRE[kind]]);
     const cornersToRead = areTranslates ? 1 : CORNERS[kind].length;
     this.axes = [X_AXIS, Y_AXIS].map((axis) => {
-      const coordinates = program.gather(points.subarray(axis), { array: corners, starts: 4 }, cornersToRead, 2);
+      // The mesh has four entries of `corners` for each cell, and two coordinates for each point.
+      const pointStride = 2;
+      const coordinates = program.gather(
+        points.subarray(axis),
+        { array: corners, starts: 4 },
+        cornersToRead,
+        pointStride,
+      );
+      // A sum with the single weight 1 picks the first row.
       const origin = areTranslates ? coordinates : program.sum([1], coordinates);
       return { origin, differences: subtract(coordinates, origin) };
     });
@@ -81,6 +92,7 @@ export class BatchedMap {
     const x = add(this.axes[X_AXIS].origin, this.interpolateDifferences(points, X_AXIS, VALUE));
     const y = add(this.axes[Y_AXIS].origin, this.interpolateDifferences(points, Y_AXIS, VALUE));
     const { determinant, inverse } = this.jacobianAt(this.centre ?? points);
+    // The weight 2π·|x| of a body of revolution; `ringAt(1)` is 2π.
     const ring = this.mesh.isRevolved ? multiply(constant(ringAt(1)), apply('abs', x)) : ONE;
     return { x, y, inverse, measure: multiply(determinant, ring) };
   }
@@ -91,6 +103,7 @@ export class BatchedMap {
     const dyDXi = this.interpolateDifferences(points, Y_AXIS, D_XI);
     const dyDEta = this.interpolateDifferences(points, Y_AXIS, D_ETA);
     const determinant = subtract(multiply(dxDXi, dyDEta), multiply(dxDEta, dyDXi));
+    // A program has no minimum over rows, so det J > 0 is tested as max(−det J) < 0.
     this.conditions.push(lessThan(this.program.maxOverRows(negate(determinant)), ZERO));
     const reciprocal = divide(ONE, determinant);
     const adjugate = [dyDEta, negate(dxDEta), negate(dyDXi), dxDXi];
@@ -111,6 +124,7 @@ export class BatchedMap {
 
     const differences = commonCorners.map((corner) => corner[axis] - commonCorners[0][axis]);
     const values = times(pointCount, (q) => sumOf(differences.keys(), (k) => entry(q, k) * differences[k]));
+    // A column of constants is written as a matrix of one column times 1.
     return pointCount === 1 ? constant(values[0]) : program.product(pointCount, 1, (q) => values[q], ONE);
   }
 }

@@ -1,7 +1,7 @@
 // Does the same quadrature on many cells at once, by compiling it to a `Program` that runs with SIMD and threads.
 //
 // This is only a shortcut. A cell that is curved, or on which no rule is accepted, is left to the caller's code for
-// single cells, which also raises every error. The order of a rule is its number of Gauss points in each direction.
+// single cells, which also reports any bad data. The order of a rule is its number of Gauss points in each direction.
 
 import { sumOf } from '../../base/arrays.js';
 import { cellCount, isCurved, type Block, type Mesh } from '../../core/mesh/mesh.js';
@@ -35,7 +35,10 @@ const MIN_CELLS_IN_RANGE = 64 * LANES;
 /** Ends the list of increments for the kernel that advances the orders. */
 const END_OF_INCREMENTS = -1;
 
-/** Runs passes on one mesh. It takes arrays from the workspace, and the caller is to release them. */
+/**
+ * Runs passes on one mesh. It takes arrays from the workspace, the memory in which kernels run, and the caller is to
+ * release them.
+ */
 export class Batches {
   private readonly meshArrays: MeshArrays;
   /** For each cell of the mesh, 1 if the last program that ran on it accepted its results. */
@@ -53,7 +56,8 @@ export class Batches {
 
   /**
    * Runs a pass on some cells, which are listed in the workspace. It overwrites the start of that list with the cells
-   * whose results were accepted, in their order, and returns that part.
+   * whose results were accepted, in their order, and returns that part. It accepts none if there is no pass, no
+   * WebAssembly or too few cells.
    */
   run(pass: BatchPass | undefined, cells: Int32Array): Int32Array {
     const { workspace } = this;
@@ -74,6 +78,8 @@ export class Batches {
     const oneRange = [0, cells.length];
     const ranges = rangeBounds(cells.length);
 
+    // The orders of finished cells are marks below 1, such as `ACCEPTED`, so the loop ends when no cell has a rule to
+    // try.
     let order = workspace.run('lowestOrder', oneRange, orders);
     while (order > 0) {
       const dueCount = workspace.run('listCellsWithOrder', oneRange, orders, order, cells, dueCells);
@@ -92,6 +98,7 @@ export class Batches {
       );
       order = workspace.run('lowestOrder', oneRange, orders);
     }
+    // The list `cells` is both the input and the output, and so is compacted in place.
     return workspace.run('listCellsWithOrder', oneRange, orders, ACCEPTED, cells, cells);
   }
 
@@ -118,6 +125,7 @@ export class Batches {
     const map = new BatchedMap(program, this.mesh, pass.kind, this.meshArrays);
     const isAccepted = pass.build(program, order, (points) => map.at(points));
     if (!isAccepted) return false;
+    // Each cell has one verdict. The map's conditions reject a tangled cell.
     program.write({ array: this.verdicts, starts: 1 }, 0, allOf([isAccepted, ...map.conditions]));
 
     const compiled = program.instructions();

@@ -15,9 +15,9 @@ const RANGES_IN_RUN = 16;
 type CellsOfElement = Block & { readonly element: unknown };
 
 /**
- * Visits the cells of some blocks in runs of consecutive cells with one element. `dofs` lies in the workspace, and
- * starts with the dofs of the run, cell by cell. Each run overwrites it, since a copy of all dofs would raise the peak
- * of memory.
+ * Visits the cells of some blocks (ranges of cells) in runs of consecutive cells with one element. `dofs` lies in the
+ * workspace, and starts with the dofs of the run, cell by cell. Each run overwrites it, since a copy of all dofs would
+ * raise the peak of memory.
  */
 export function forEachRunWithDofs<B extends CellsOfElement>(
   { cellStart, cellDofs }: BasisSpace,
@@ -56,8 +56,8 @@ export function rangeBoundsOfRun(first: number, end: number): number[] {
 }
 
 /**
- * The geometry of a mesh, as the last three arguments of the kernels in affine-cells.ts. On a grid `areCongruent` is 1,
- * and only the first cell is copied, which stands for all.
+ * The geometry of a mesh, as the three arguments that the kernels of kernels/portable/affine-cells.ts take for it. On a
+ * grid `areCongruent` is 1, and only the first cell is copied, which stands for all.
  */
 export function affineGeometry(
   mesh: Mesh,

@@ -1,4 +1,6 @@
-// The integrals of a weak form over cells, sorted by subdomain.
+// The integrals of a weak form over cells, sorted by subdomain. A marker is the number of a cell's subdomain. An
+// integrand is a sum of terms, each a coefficient times the value or a derivative of the trial function u and of the
+// test function v.
 
 import { memoize } from '../../base/cache.js';
 import { allocate } from '../../base/memory.js';
@@ -29,6 +31,7 @@ import {
 
 /** The integrands on the cells that have one marker. The bilinear one has no term that is identically 0. */
 export interface SubdomainTerms extends LocalTerms<Formula> {
+  /** A few points spread through the subdomain, which give the typical sizes of the coefficients. */
   readonly samples: Samples;
 }
 
@@ -61,6 +64,7 @@ export function cellTermsOf({ bilinear, linear }: WeakForm, mesh: Mesh): CellTer
   return { markers: markers ?? allocate<Uint16Array>(Uint16Array, cellCount(mesh)), subdomains };
 }
 
+/** The integrand on the subdomain with the marker `id`. An integral that names no subdomain is over all of them. */
 function termsOn(form: FormulaForm, id: number): Integrand<Formula> {
   const terms = form.flatMap(({ over, integrand }) =>
     over.kind === 'cells' && (over.subdomain?.id ?? id) === id ? integrand : [],
@@ -75,7 +79,7 @@ function sumOfFormulas(a: Formula, b: Formula): Formula {
   return { expression: add(a.expression, b.expression), place: a.place };
 }
 
-/** The terms of a subdomain for the unknown u − offset. */
+/** The terms of a subdomain for the unknown u − offset. The constant offset makes the load l(v) − offset·a(1, v). */
 export function offsetSubdomain(terms: SubdomainTerms, offset: number): SubdomainTerms {
   const timesMinusOffset = ({ expression, place }: Formula): Formula => ({
     expression: multiply(constant(-offset), expression),

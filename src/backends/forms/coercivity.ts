@@ -8,12 +8,16 @@ import { divide, multiply, negate, subtract, ZERO, type Expression } from '../..
 import { atMost, lessThan, type Program } from '../kernels/program.js';
 import { coefficientOf } from './formula-form.js';
 
-/** Gives a check of the values of an integrand's coefficients, which come in the order of its terms. */
+/**
+ * Gives a check that throws an error for the user. It takes x and y of some points, and the values there of an
+ * integrand's coefficients, in the order of its terms.
+ */
 export function coercivityCheck(
   bilinear: Integrand<Formula>,
 ): (points: Float64Array, values: readonly Float64Array[]) => void {
   const indexOf = (test: Derivative, trial: Derivative): number =>
     bilinear.findIndex((term) => term.test === test && term.trial === trial);
+  // An index is −1 if there is no such term.
   const xx = indexOf(DX, DX);
   const xy = indexOf(DX, DY);
   const yy = indexOf(DY, DY);
@@ -32,7 +36,10 @@ export function coercivityCheck(
   };
 }
 
-/** The same check in a program for batches of cells. It gives tests, all of which must hold. */
+/**
+ * The same check in a program for batches of cells. It gives tests, all of which must hold. A program has a row for
+ * each point but no minimum over rows, so a > 0 is tested as max(−a) < 0.
+ */
 export function coercivityTests(program: Program, bilinear: Integrand<Expression>): Expression[] {
   const xx = coefficientOf(bilinear, DX, DX);
   const xy = coefficientOf(bilinear, DX, DY) ?? ZERO;
@@ -52,7 +59,7 @@ export function coercivityTests(program: Program, bilinear: Integrand<Expression
 
 /**
  * Refuses a symmetric tensor that is not finite and positive definite at one of the points. Without `xy` it is
- * diagonal.
+ * diagonal. `place` says where its formula stands in the case file.
  */
 export function checkPositiveDefinite(
   place: string,
@@ -63,6 +70,7 @@ export function checkPositiveDefinite(
 ): void {
   for (let q = 0; q < xx.length; q++) {
     const offDiagonal = xy ? xy[q] : 0;
+    // The last test is det > 0, divided by xx so that it cannot overflow. NaN fails every test.
     if (xx[q] > 0 && xx[q] + yy[q] < Infinity && yy[q] > (offDiagonal / xx[q]) * offDiagonal) continue;
     const [a, b, c] = [xx[q], offDiagonal, yy[q]].map((entry) => briefNumber(entry));
     if (a === c && offDiagonal === 0) throw badValue(place, a, points, 2 * q, 'finite and positive');

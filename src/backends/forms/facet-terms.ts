@@ -1,5 +1,5 @@
 // The integrals of a weak form over facets, with their coefficients as values at the points of each facet's
-// `FacetRule`.
+// `FacetRule`, its Gauss rule. A facet is one side of one cell.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -36,14 +36,16 @@ export interface FacetTerms extends LocalTerms<Float64Array> {
  */
 export function facetTermsOf(form: WeakForm, space: BasisSpace, log: QuadratureLog): FacetTerms[] {
   const termsOn = new Map<number, { bilinear: Term<Float64Array>[]; linear: Term<Float64Array>[] }>();
+  // This looks a facet up in `termsOn`, and adds it there with empty lists if it is new.
   const termsOf = memoize(() => ({ bilinear: [], linear: [] }), termsOn);
-  for (const side of ['bilinear', 'linear'] as const) {
-    for (const { over, integrand } of form[side]) {
+  for (const formName of ['bilinear', 'linear'] as const) {
+    for (const { over, integrand } of form[formName]) {
       if (over.kind !== 'facets') continue;
       for (const { coefficient, trial, test } of integrand) {
         // A negative coefficient of u·v would make the matrix indefinite.
-        const project = facetProjector(coefficient, space, log, trial === VALUE && test === VALUE);
-        for (const facet of over.facets) termsOf(facet)[side].push({ coefficient: project(facet), trial, test });
+        const nonNegative = trial === VALUE && test === VALUE;
+        const project = facetProjector(coefficient, space, log, nonNegative);
+        for (const facet of over.facets) termsOf(facet)[formName].push({ coefficient: project(facet), trial, test });
       }
     }
   }
@@ -54,7 +56,7 @@ export function facetTermsOf(form: WeakForm, space: BasisSpace, log: QuadratureL
   }));
 }
 
-/** The terms of a facet for the unknown u − offset. */
+/** The terms of a facet for the unknown u − offset. The constant offset makes the load l(v) − offset·a(1, v). */
 export function offsetFacet(terms: FacetTerms, offset: number): FacetTerms {
   if (terms.bilinear.length === 0) return terms;
   const timesMinusOffset = (values: Float64Array): Float64Array => values.map((value) => -offset * value);
@@ -87,7 +89,10 @@ function facetProjector(
 
 /** A coefficient on one side of the reference cell, as a `Projection` needs it. */
 interface FacetData extends RoughFunction {
-  /** Its value, if it has only one and that one is allowed. */
+  /**
+   * Its value, if it is constant, finite and of an allowed sign. Any other constant is sampled, which reports the
+   * error.
+   */
   readonly constant?: number;
   /** The round-off in its values at some points. */
   noiseAt(points: Float64Array): number;
@@ -95,7 +100,8 @@ interface FacetData extends RoughFunction {
 
 function facetData({ formula, normalVector }: FormulaCoefficient, tangent: Point, nonNegative: boolean): FacetData {
   const { expression, place } = formula;
-  // The sum of all the parts has the jumps and the round-off of each.
+  // A coefficient may be a + w·n, with the `normalVector` w and the outward normal n. The sum a + wx + wy then serves
+  // only to locate jumps and to size round-off, since it has those of all three formulas.
   const datum = new DataFunction(
     normalVector ? { expression: [expression, ...normalVector].reduce(add), place } : formula,
   );

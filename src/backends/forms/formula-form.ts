@@ -32,7 +32,7 @@ export class FormulaCoefficient implements SampledFunction {
 
 export type FormulaForm = Form<FormulaCoefficient>;
 
-/** The two sides of the equation a(u, v) = l(v). The bilinear form must be symmetric and not negative. */
+/** The two sides of the equation a(u, v) = l(v). The bilinear form must be symmetric and positive semidefinite. */
 export interface WeakForm {
   readonly bilinear: FormulaForm;
   readonly linear: FormulaForm;
@@ -65,8 +65,9 @@ export function combineLikeTerms<C>(integrand: Integrand<C>, sum: (a: C, b: C) =
 }
 
 /**
- * The terms of the equation for w = u − offset, which is a(w, v) = l(v) − offset·a(1, v). The two parts of the right
- * side are joined before they are integrated, since they may nearly cancel. `timesMinusOffset` scales a coefficient.
+ * The terms of the equation for w = u − offset, with a constant offset, which is a(w, v) = l(v) − offset·a(1, v). The
+ * two parts of the right side are joined before they are integrated, since they may nearly cancel. `timesMinusOffset`
+ * scales a coefficient.
  */
 export function withOffsetRemoved<C>(
   { bilinear, linear }: LocalTerms<C>,

@@ -1,3 +1,5 @@
+// Loads that are concentrated at points, such as a point source q·v(x₀).
+
 import { sumOf } from '../../base/arrays.js';
 import { VALUE, type Form } from '../../core/form.js';
 import { localIntegrals } from '../../core/integration-points.js';
@@ -18,6 +20,7 @@ export function pointLoadsOf(linear: Form, space: Space): PointLoad[] {
     const shapes = space.values(cell, rule);
     const load = new Float64Array(shapes.size);
     addLocalVector(integrand, shapes, load);
+    // The rule has a single point, so each coefficient has a single value.
     return { cell, load, strength: sumOf(integrand, ({ coefficient, test }) => (test === VALUE ? coefficient[0] : 0)) };
   });
 }

@@ -1,6 +1,10 @@
 // The Galerkin coarse matrix Pᵀ·A·P of a lattice, as another lattice. The prolongation P acts within each coarse
 // square, so the product is formed square by square, and only once for each distinct combination of fine squares. Fine
 // points are written (i, j), and coarse ones (I, J).
+//
+// A lattice (lattice.ts) is a matrix on a grid of squares, kept as a small matrix for each square. Each grid point has
+// one unknown for each field: field 0 is the value there, and the others are dofs on its edges. The state of an unknown
+// is free, fixed (Dirichlet) or absent (outside the domain).
 
 import { times } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -10,8 +14,9 @@ import { galerkinProduct } from '../algebra/galerkin.js';
 import { ABSENT, endOfRepeats, FIXED, FREE, Lattice, NO_SQUARE, type LocalUnknown } from './lattice.js';
 
 /**
- * How one kind of fine unknown is interpolated. The unknown of `field` at (ratio·I + parityI, ratio·J + parityJ) gets
- * the sum over its `parents` of the weight times the coarse value at (I + di, J + dj).
+ * How one kind of fine unknown is interpolated. `ratio` is that of the `Transfer`, and each parity is below it. The
+ * unknown of `field` at (ratio·I + parityI, ratio·J + parityJ) gets the sum over its `parents` of the weight times the
+ * coarse value at (I + di, J + dj).
  */
 export interface InterpolationRule {
   readonly field: number;
@@ -49,13 +54,15 @@ export const BILINEAR_TRANSFER: Transfer = {
 
 /**
  * The lattice of Pᵀ·A·P, where P gives 0 to every fixed unknown. If the number of fine squares is odd, the last coarse
- * ones stick out of the domain. The fine lattice may be given other matrices, which agree on its free unknowns.
+ * ones stick out of the domain. This may change the matrices of the fine lattice, but only in the rows and columns of
+ * fixed unknowns.
  */
 export function coarsenLattice(fine: Lattice, transfer: Transfer): Lattice {
   const { ratio } = transfer;
-  const coarse = new Lattice(Math.ceil(fine.nx / ratio), Math.ceil(fine.ny / ratio), 1, SQUARE_VERTICES);
+  const fieldCount = 1;
+  const coarse = new Lattice(Math.ceil(fine.nx / ratio), Math.ceil(fine.ny / ratio), fieldCount, SQUARE_VERTICES);
   for (let J = 0; J <= coarse.ny; J++) inheritStates(fine, coarse, ratio, J);
-  // With ratio 1 there is no need, since a fixed dof on an edge has fixed vertices.
+  // With ratio 1 no fixed unknown has a free parent, since a fixed dof on an edge has fixed vertices.
   if (ratio === 2) decoupleFixedPoints(fine, coarse);
 
   // The children of a coarse square are the fine squares in it, row by row. The key lists their matrices.
@@ -82,8 +89,8 @@ export function coarsenLattice(fine: Lattice, transfer: Transfer): Lattice {
 
 /**
  * Gives each coarse point of line J the state of the fine point at the same place. If that is absent, it takes the
- * state of the fine point to the left, or else below, or else both, since it may be the corner of a square that sticks
- * out.
+ * state of the fine point to the left, or else below, or else to the lower left, since it may be the corner of a square
+ * that sticks out.
  */
 function inheritStates(fine: Lattice, coarse: Lattice, ratio: number, J: number): void {
   const { state } = fine;
@@ -111,6 +118,7 @@ function inheritStates(fine: Lattice, coarse: Lattice, ratio: number, J: number)
 function decoupleFixedPoints(fine: Lattice, coarse: Lattice): void {
   const { locals, matrices, state } = fine;
   const size = locals.length;
+  // For each unknown of a square, this maps the index of a matrix to that of a copy without this unknown.
   const matrixWithout = times(size, (local) =>
     memoize((square: number) => fine.addMatrix(withoutRowAndColumn(matrices[square], size, local))),
   );

@@ -1,6 +1,10 @@
 // The entry to the matrix-free solver for structured grids. Where most cells have the same element matrix, the system
 // is restated as a `Lattice`, which stores each distinct matrix of a square once. levels.ts turns that into stencils
 // and a geometric multigrid cycle for conjugate gradients.
+//
+// A square is one rectangle of the grid: a quadrilateral or two triangles, which the grid calls its `pieces`. The
+// grid's `widths` are the numbers of squares in its rows. The skeleton dofs are those on vertices and edges. A lattice
+// sorts them into fields, each of which has one unknown at every grid point; field 0 is the value at the vertex.
 
 import { memoize } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
@@ -17,10 +21,13 @@ import { endOfRepeats, FIXED, FREE, Lattice, NO_SQUARE } from './lattice.js';
 import { latticeIteration } from './levels.js';
 import { squareLayoutOf, type SquareLayout } from './square-layout.js';
 
-/** With more distinct element matrices than this for each cell, too few rows share a stencil for stencils to pay. */
+/**
+ * If the distinct element matrices are more than this fraction of the number of cells, too few rows share a stencil for
+ * stencils to pay.
+ */
 const MAX_MATRICES_PER_CELL = 1 / 4;
 /**
- * Coarsening in both directions works up to this trace²/det of the coefficient, whose eigenvalues are then 2.1 to 1.
+ * Coarsening in both directions works up to this trace²/det of the tensor A, whose eigenvalues are then 2.1 to 1.
  */
 const MAX_ANISOTROPY = 4.6;
 
@@ -47,6 +54,7 @@ export function gridIteration({ system, constraints }: ConstrainedSystem): Itera
 
   const iteration = latticeIteration(workspace, lattice, layout.rules, isNearlyIsotropic(system, grid));
   if (!iteration) return undefined;
+  // This compacts `indexOfDof` in place, to the dofs that are not constrained.
   return { ...iteration, placeOf: dropConstrained(constraints, indexOfDof) };
 }
 
@@ -91,6 +99,7 @@ function setSquareMatrices(lattice: Lattice, { matrices }: CellSystem, grid: Squ
     const offsets = matrices.offsetOf.subarray(firstCell, firstCell + width * cellsInSquare);
     let i = 0;
     while (i < width) {
+      // The squares from i to below `end` have the same element matrices.
       const end = endOfRepeats(offsets, i, cellsInSquare);
       const key = offsets.subarray(i * cellsInSquare, (i + 1) * cellsInSquare).join(',');
       lattice.rowOfSquares(j).fill(matrixIndexOf(key), i, end);
@@ -101,7 +110,8 @@ function setSquareMatrices(lattice: Lattice, { matrices }: CellSystem, grid: Squ
 }
 
 /**
- * The dense matrix of a square, summed from the packed matrices of its cells, which start at these offsets in `store`.
+ * The dense matrix of a square, summed from the matrices of its cells. Those are packed lower triangles that start at
+ * these offsets in `store`.
  */
 function assembleSquare(store: Float64Array, offsets: number[], layout: SquareLayout): Float64Array {
   const size = layout.unknowns.length;
@@ -119,12 +129,14 @@ function assembleSquare(store: Float64Array, offsets: number[], layout: SquareLa
 }
 
 /**
- * Coarsening goes by the states of the vertices. So an element with no dofs there, such as Crouzeix–Raviart's, gets
- * dummy unknowns at them, which are coupled to nothing. Those at the ends of an edge with a fixed dof are fixed too.
+ * A coarse unknown is free or fixed as the vertex at its place is. So an element with no dofs there, such as
+ * Crouzeix–Raviart's, gets dummy unknowns at them, which are coupled to nothing. Those at the ends of an edge with a
+ * fixed dof are fixed too.
  */
 function addDummyVertices(lattice: Lattice, { rules }: SquareLayout): void {
   const { state, locals } = lattice;
-  // The dummies are the first unknowns of a square, and get 1 on the diagonal.
+  // The dummies are the first unknowns of a square, and get 1 on the diagonal. The empty matrix of `NO_SQUARE` is
+  // skipped.
   for (const matrix of lattice.matrices.slice(NO_SQUARE + 1)) {
     for (let k = 0; k < SQUARE_VERTICES.length; k++) matrix[k * locals.length + k] = 1;
   }
@@ -140,6 +152,7 @@ function addDummyVertices(lattice: Lattice, { rules }: SquareLayout): void {
 
   for (let index = state.indexOf(FIXED); index >= 0; index = state.indexOf(FIXED, index + 1)) {
     const { field, di: i, dj: j } = lattice.pointAt(index);
+    // The parents of a dof on an edge, from which multigrid interpolates it, are the ends of that edge.
     const edgeEnds = rules.find((rule) => rule.field === field)?.parents ?? [];
     for (const [di, dj] of edgeEnds) state[lattice.index(i + di, j + dj, 0)] = FIXED;
   }

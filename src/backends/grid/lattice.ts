@@ -9,7 +9,7 @@ import type { StencilEntry } from './stencils.js';
 // The states of an unknown of a lattice.
 /** It lies outside the domain. */
 export const ABSENT = 0;
-/** Its value is prescribed, so it is not solved for. */
+/** Its value is prescribed by a Dirichlet condition, so it is not solved for. */
 export const FIXED = 1;
 /** It is solved for. */
 export const FREE = 2;
@@ -19,7 +19,7 @@ export const NO_SQUARE = 0;
 
 /**
  * Vectors have this many unused points past the end of each line, and this many unused lines at the top, so that no
- * stencil reads out of bounds. The stencil of a coarse point that sticks out of the domain reaches that far.
+ * stencil reads out of bounds. The restriction to a coarse point that lies beyond the last fine one reaches that far.
  */
 const MARGIN = 2;
 
@@ -87,7 +87,7 @@ export class Lattice {
     return this.index(di, dj, field) - this.index(0, 0, 0);
   }
 
-  /** The inverse of `index`. The point is counted from the lower left corner of the lattice. */
+  /** The inverse of `index`. It gives i and j as `di` and `dj`, counted from the lower left corner of the lattice. */
   pointAt(index: number): LocalUnknown {
     const line = Math.floor(index / this.lineLength);
     return { field: line % this.fields, di: (index % this.lineLength) - 1, dj: Math.floor(line / this.fields) - 1 };
@@ -117,6 +117,7 @@ export class Lattice {
     const segments: Segment[] = [];
     let breaksBelow: number[] = [];
     for (let j = 0; j <= ny; j++) {
+      // The points of line j lie between two rows of squares, and a change in either starts a new segment.
       const breaksAbove = this.breaksInRow(j);
       const breaks = [...breaksBelow, ...breaksAbove].sort((a, b) => a - b);
       breaksBelow = breaksAbove;
@@ -146,6 +147,7 @@ export class Lattice {
     let row = 0;
     const addRow = (entries: readonly StencilEntry[]): void => {
       for (const { offset, weight } of entries) {
+        // Columns of unknowns that are not free are dropped, but for the diagonal of a row of the identity.
         if (offset === 0 || state[row + offset] === FREE) builder.add(row + offset, weight);
       }
       builder.finishRow();

@@ -1,6 +1,11 @@
 // Geometric multigrid on a lattice, with stencils in place of matrices. The first coarse level keeps only the values at
 // the vertices, later ones halve the number of squares in each direction, and algebraic multigrid takes what is left.
 // The coarse matrices are Galerkin products, and the smoother is Gauss–Seidel.
+//
+// A lattice (lattice.ts) is a matrix on a grid of squares. Each grid point has one unknown for each field: field 0 is
+// the value there, and the others are dofs on its edges. A segment is a horizontal stretch of free unknowns of one
+// field whose rows have the same entries. A stencil computes y[row] = zWeight·z[row] + Σ weight·x[anchor + offset], and
+// a run applies it to equally spaced rows. `stencils.stencil` takes zWeight first. Operators take (y, z, x).
 
 import { memoize } from '../../base/cache.js';
 import type { Iteration, Preconditioner } from '../algebra/conjugate-gradients.js';
@@ -37,11 +42,18 @@ const ALGEBRAIC_BYTES_PER_ROW = 800;
 const SEGMENT_BYTES_PER_LOCAL = 2048;
 const FIXED_BYTES = 2 ** 20;
 
+// The values of zWeight for a stencil that ignores z, and for one that adds to it.
+const WITHOUT_Z = 0;
+const PLUS_Z = 1;
+// The directions of a Gauss–Seidel sweep.
+const FORWARD = 1;
+const BACKWARD = -1;
+
 /**
  * The product with the matrix of a lattice, and a multigrid cycle for it. It is undefined if WebAssembly, which the
  * stencils need, is missing or cannot hold the vectors.
  *
- * @param solveWorkspace It is used if it has room. Otherwise a larger one is made.
+ * @param solveWorkspace The memory of the solve, which is used if it has room. Otherwise a larger one is made.
  * @param fieldRules How each field is interpolated from the values at the vertices, which are field 0.
  * @param isIsotropic Whether the couplings are about equally strong in all directions. Halving works only then, so
  *   otherwise algebraic multigrid takes over at the vertices.
@@ -56,7 +68,8 @@ export function latticeIteration(
   const bytes = bytesNeeded(finest, isIsotropic);
   const workspace = solveWorkspace.hasRoom(bytes) ? solveWorkspace : new Workspace(bytes + solveWorkspace.bytes);
   if (!workspace.compiled || !workspace.hasRoom(bytes)) return undefined;
-  const stencils = new Stencils(workspace, lattice.nx + 1);
+  const maxRunLength = lattice.nx + 1;
+  const stencils = new Stencils(workspace, maxRunLength);
   return iterationOn(finest, { stencils, fieldRules, isIsotropic });
 }
 
@@ -69,7 +82,7 @@ function bytesNeeded({ lattice, segments }: LatticeRows, isIsotropic: boolean): 
 
 function iterationOn(rows: LatticeRows, hierarchy: Hierarchy): Iteration {
   const { stencils } = hierarchy;
-  const product = stencils.operator(runsAlongSegments(rows, (entries) => stencils.stencil(0, entries)));
+  const product = stencils.operator(runsAlongSegments(rows, (entries) => stencils.stencil(WITHOUT_Z, entries)));
   return {
     size: rows.lattice.size,
     workspace: stencils.workspace,
@@ -87,23 +100,25 @@ function cycleOn(fine: LatticeRows, hierarchy: Hierarchy): Preconditioner {
   const lattice = coarsenLattice(fine.lattice, transfer);
   const coarse = { lattice, segments: lattice.segments() };
   const level = stencilLevel(stencils, fine, coarse, transfer);
+  // A nested cycle is a V-cycle that also offers a first guess, from a rough solve on the coarse level.
   if (lattice.size > MIN_NESTED_ROWS) return nestedCycle(level, iterationOn(coarse, hierarchy));
   return vCycle(level, cycleOn(coarse, hierarchy));
 }
 
 /** The prolongation from the next coarser lattice, or undefined if algebraic multigrid is to go on from here. */
 function chooseTransfer({ fields, nx, ny }: Lattice, { fieldRules, isIsotropic }: Hierarchy): Transfer | undefined {
+  // With the ratio 1 the squares stay, and only field 0 is kept.
   if (fields > 1) return { ratio: 1, rules: fieldRules };
   const isLarge = nx * ny > MAX_COARSEST_SQUARES && Math.min(nx, ny) > MAX_COARSEST_WIDTH;
   return isIsotropic && isLarge ? BILINEAR_TRANSFER : undefined;
 }
 
-/** Each operator here is called as (y, z, x), and computes y = zWeight·z + Σ weight·x[neighbour]. */
+/** The smoother and the transfers of one level. An operator that does not use z is given any vector in its place. */
 function stencilLevel(stencils: Stencils, fine: LatticeRows, coarse: LatticeRows, transfer: Transfer): MultigridLevel {
-  const forwardRuns = runsAlongSegments(fine, (entries) => sweepStencil(stencils, entries, 1));
-  const sweepForward = stencils.sweep(forwardRuns, 1);
-  const backwardRuns = runsAlongSegments(fine, (entries) => sweepStencil(stencils, entries, -1));
-  const sweepBackward = stencils.sweep(backwardRuns.reverse(), -1);
+  const forwardRuns = runsAlongSegments(fine, (entries) => sweepStencil(stencils, entries, FORWARD));
+  const sweepForward = stencils.sweep(forwardRuns, FORWARD);
+  const backwardRuns = runsAlongSegments(fine, (entries) => sweepStencil(stencils, entries, BACKWARD));
+  const sweepBackward = stencils.sweep(backwardRuns.reverse(), BACKWARD);
   const findResidual = stencils.operator(runsAlongSegments(fine, (entries) => residualStencil(stencils, entries)));
   const restriction = stencils.operator(restrictionRuns(stencils, fine.lattice, coarse, transfer));
   const prolongation = stencils.operator(prolongationRuns(stencils, fine, coarse.lattice, transfer));
@@ -143,7 +158,7 @@ function sweepStencil(stencils: Stencils, entries: readonly StencilEntry[], dire
 /** After a forward sweep from x = 0, the residual b − A·x is −U·x, where U is the strict upper triangle of A. */
 function residualStencil(stencils: Stencils, entries: readonly StencilEntry[]): Stencil {
   const upperEntries = entries.filter(({ offset }) => offset > 0);
-  return stencils.stencil(0, scaleEntries(upperEntries, -1));
+  return stencils.stencil(WITHOUT_Z, scaleEntries(upperEntries, -1));
 }
 
 function scaleEntries(entries: readonly StencilEntry[], factor: number): StencilEntry[] {
@@ -162,7 +177,7 @@ function runsAlongSegments(
   });
 }
 
-/** The runs of y = Pᵀ·x: each free coarse point gathers from the fine unknowns of which it is a parent. */
+/** The runs of y = Pᵀ·x: each free coarse point gathers from the fine unknowns that are interpolated from it. */
 function restrictionRuns(stencils: Stencils, fine: Lattice, coarse: LatticeRows, transfer: Transfer): StencilRun[] {
   const { ratio, rules } = transfer;
   const children: StencilEntry[] = [];
@@ -172,7 +187,7 @@ function restrictionRuns(stencils: Stencils, fine: Lattice, coarse: LatticeRows,
       children.push({ offset, weight });
     }
   }
-  const stencil = stencils.stencil(0, children);
+  const stencil = stencils.stencil(WITHOUT_Z, children);
   return coarse.segments.map(({ i, j, count }) => {
     const row = coarse.lattice.index(i, j, 0);
     const anchor = fine.index(ratio * i, ratio * j, 0);
@@ -185,11 +200,12 @@ function prolongationRuns(stencils: Stencils, fine: LatticeRows, coarse: Lattice
   const { ratio, rules } = transfer;
   const stencilOfRule = rules.map(({ parents }) => {
     const entries = parents.map(([di, dj, weight]) => ({ offset: coarse.offsetTo(di, dj, 0), weight }));
-    return stencils.stencil(1, entries);
+    return stencils.stencil(PLUS_Z, entries);
   });
   const runs: StencilRun[] = [];
   for (const { i, j, field, count } of fine.segments) {
     rules.forEach((rule, k) => {
+      // A rule applies to the points of its field whose i and j, modulo the ratio, are its two parities.
       if (rule.field !== field || rule.parityJ !== j % ratio) return;
       const first = i % ratio === rule.parityI ? i : i + 1;
       if (first >= i + count) return;

@@ -1,5 +1,6 @@
-// Says where the dofs of one square of a structured grid lie in a `Lattice`. A square is one quadrilateral or two
-// triangles, and only its skeleton dofs count: those on vertices and edges.
+// Says where the dofs of one square of a structured grid lie in a `Lattice`, which has one unknown for each field at
+// each grid point. A square is one quadrilateral or two triangles, and only its skeleton dofs count: those on vertices
+// and edges.
 //
 // Dofs that are translates of one another by whole squares form a field. Each dof belongs to the lattice point at the
 // lower left of the square in which it lies, so one on the top or the right side belongs to a neighbouring square's
@@ -22,7 +23,10 @@ export interface SquareLayout {
   readonly unknowns: readonly LocalUnknown[];
   /** For each cell of the square in turn, the index in `unknowns` of each of its skeleton dofs. */
   readonly unknownOfDof: readonly number[];
-  /** How multigrid interpolates the fields from the values at the vertices. Derivatives and higher moments get 0. */
+  /**
+   * How multigrid interpolates the fields from the values at the vertices. Derivatives and higher moments have no rule,
+   * and get 0.
+   */
   readonly rules: readonly InterpolationRule[];
 }
 
@@ -37,11 +41,14 @@ interface LatticeField {
  */
 export function squareLayoutOf({ skeleton }: Element, { pieces: cells }: SquareGrid): SquareLayout | undefined {
   const vertexDofs = skeleton.filter(({ entity }) => entity === 'vertex');
+  // `cells` lists the corners of each cell of the square, which is scaled to the unit square.
   const hasVertexValues = vertexDofs.filter(({ derivative }) => derivative === 'value').length === cells[0].length;
   if (!hasVertexValues && vertexDofs.length > 0) return undefined;
 
   const fields: LatticeField[] = [{ kind: 'value', point: [0, 0] }];
   const unknowns: LocalUnknown[] = hasVertexValues ? [] : [...SQUARE_VERTICES];
+  // A rule's parents are triples [di, dj, weight] of vertices. The value at a vertex is copied from that vertex. The
+  // parities are 0, since the coarse level has the same squares.
   const rules: InterpolationRule[] = hasVertexValues
     ? [{ field: 0, parityI: 0, parityJ: 0, parents: [[0, 0, 1]] }]
     : [];

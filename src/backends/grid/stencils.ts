@@ -1,5 +1,7 @@
 // Stores stencils in a workspace, and applies them along runs of rows with the kernel of kernels/simd/stencils.ts. This
-// is how the multigrid on a structured grid does its products, grid transfers and sweeps without a matrix.
+// is how the multigrid on a structured grid does its products, grid transfers and sweeps without a matrix. A row is a
+// position in the output vector y, and its anchor is the position in the input vector x from which the stencil's
+// offsets count.
 
 import { sumOf } from '../../base/arrays.js';
 import { rangeBounds, rangesBetween } from '../kernels/ranges.js';
@@ -11,7 +13,10 @@ export interface StencilEntry {
   readonly weight: number;
 }
 
-/** The rule y[row] = zWeight·z[row] + Σ weight·x[anchor + offset] + previousWeight·y[row − direction]. */
+/**
+ * The rule y[row] = zWeight·z[row] + Σ weight·x[anchor + offset] + previousWeight·y[row − direction], where the
+ * direction is 1 in a forward sweep and −1 in a backward one.
+ */
 export interface Stencil {
   readonly zWeight: number;
   /** The addresses in the workspace between which the entries of the sum are stored. */
@@ -74,8 +79,9 @@ export class Stencils {
   operator(runs: readonly StencilRun[]): StencilOperator {
     const table = this.tabulate(runs);
     const bounds = boundsOfRuns(runs);
+    const forward = 1;
     return (y, z, x) => {
-      this.workspace.run('applyRuns', bounds, table, y, z, x, this.scratch, 1);
+      this.workspace.run('applyRuns', bounds, table, y, z, x, this.scratch, forward);
     };
   }
 

@@ -1,11 +1,12 @@
-// Decides whether the n × n Gauss rule on a cell resolves a function f of the data, from its values at those points.
+// Decides whether the n × n Gauss rule on a cell resolves a function f of the data (a coefficient or a source), from
+// its values at those points.
 //
 // The rule is exact to degree 2n − 1, so in ∫f·N, with N of degree p, it misses the Legendre coefficients of f from
 // degree 2n − p on. The values show the coefficient c of degree n − 1, and the ratio r by which the coefficients fall
 // from one degree to the next. So the error is predicted to be c·r^(n − p + 1). The thresholds are our own.
 //
 // The prediction is written once, as formulas. They are compiled to JavaScript for single cells, and become part of a
-// `Program` for batches of cells.
+// `Program`, which evaluates formulas on batches of cells in WebAssembly.
 
 import { compile, type Kernel } from '../../formula/compile.js';
 import { apply, constant, multiply, ONE, variable, type Expression } from '../../formula/tree.js';
@@ -16,15 +17,16 @@ import { LegendreDecay, decayFormulas, type DecayFormulas } from './decay.js';
 /** The predicted error may be this fraction of the size of f, if the coefficients are falling fast. */
 const RELATIVE_TOLERANCE = 1e-9;
 /**
- * They fall fast if the predicted error is at most this fraction of c. The discretisation error is of the order of c,
- * and quadrature must stay well below it however fine the mesh is.
+ * The coefficients count as falling fast if the predicted error is at most this fraction of c. The discretisation error
+ * is of the order of c, and quadrature must stay well below it however fine the mesh is.
  */
 const MAX_FALL = 1e-3;
 /** An error of this fraction of the size of f is below the round-off in a solution, and is always accepted. */
 const NEGLIGIBLE_ERROR = 1e-14;
 
 /**
- * Coefficients that are mere round-off seldom fall by this ratio, so below it the local round-off is not worked out.
+ * Coefficients that are mere round-off (noise) hardly fall, so the noise on a cell is worked out only if r exceeds
+ * this.
  */
 const MIN_RATIO_OF_NOISE = 0.5;
 /**
@@ -42,7 +44,10 @@ function predictError(decay: DecayFormulas, steps: number): { error: Expression;
   return { error: multiply(decay.lastCoefficient, fall), tolerance: multiply(fraction, decay.scale) };
 }
 
-/** The inputs of the kernel for single cells. */
+/**
+ * The inputs of the kernel for single cells: the sizes of the three highest coefficients, the mean of |f| on the cell,
+ * and the least size against which an error is measured.
+ */
 const INPUTS = ['top', 'second', 'third', 'size', 'minScale'];
 
 /** A kernel that goes from a `LegendreDecay`'s measurements to the predicted error, its tolerance and r. */
@@ -53,7 +58,10 @@ function compilePrediction(order: number, steps: number): Kernel {
   return compile([error, tolerance, decay.ratio], INPUTS);
 }
 
-/** The test for the rule with `order` × `order` points on each piece of a cell, and an element of some `degree`. */
+/**
+ * The test for the rule with `order` × `order` points on each piece of a cell, and an element of some `degree`. A piece
+ * is a part of the cell on which the shape functions are smooth, and is usually all of it.
+ */
 export class AcceptanceTest {
   private readonly decay: LegendreDecay;
   /** The number of degrees from the highest coefficient that is seen to the first one that the rule misses. */
@@ -76,7 +84,8 @@ export class AcceptanceTest {
     const { decay, order, inputs, outputs } = this;
     for (let first = 0; first < values.length; first += order * order) {
       decay.reset();
-      decay.addSquare(values, first, 1);
+      const stride = 1;
+      decay.addSquare(values, first, stride);
       inputs[0] = decay.top;
       inputs[1] = decay.second;
       inputs[2] = decay.third;

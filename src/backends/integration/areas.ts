@@ -7,7 +7,7 @@ import { blocksOf, cellCount, cellOfFacet, kindOf, sideOfFacet, type Mesh } from
 import { CORNERS, perKind } from '../../core/mesh/reference-cell.js';
 import { cellRule } from '../../core/quadrature.js';
 
-/** An edge gets the rule of an element of this degree. The length element of a curved edge is no polynomial. */
+/** An edge gets the rule of an element of this degree, since the length element of a curved edge is no polynomial. */
 const EDGE_RULE_DEGREE = 4;
 
 /** The area of each cell. On a body of revolution it is the volume that the cell sweeps. */
@@ -34,6 +34,7 @@ export function edgeLengthsOn(mesh: Mesh): (edge: number) => number {
     return CORNERS[kind].map((_, side) => new FacetRule(mesh, resolution, side));
   });
   return (edge) => {
+    // A facet is one side of one cell. Either cell at the edge would give the same length.
     const facet = edgesOf(mesh).firstFacet[edge];
     const cell = cellOfFacet(facet);
     const rule = sideRulesOf(kindOf(mesh, cell))[sideOfFacet(facet)];

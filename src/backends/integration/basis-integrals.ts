@@ -1,4 +1,6 @@
-// The integrals ∫Nᵢ of the basis functions, and what follows from them: the integral and the mean of a solution.
+// The integrals ∫Nᵢ of the basis functions, and what follows from them: the integral and the mean of a solution. A
+// field is u = offset + Σ uᵢ·Nᵢ. `unity` holds the coefficients of the function 1, and a block is a range of
+// consecutive cells with one element.
 
 import { dot, groupBy, sumOf } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -59,7 +61,6 @@ export function removeMeans(field: OffsetField, parts: readonly (readonly number
   const { unity } = space;
   const integrals = basisIntegrals(space);
   for (const dofs of parts) {
-    // `unity` holds the coefficients of the function 1.
     const area = sumOf(dofs, (dof) => integrals[dof] * unity[dof]);
     const meanLessOffset = sumOf(dofs, (dof) => integrals[dof] * coefficients[dof]) / area;
     for (const dof of dofs) coefficients[dof] -= unity[dof] * (meanLessOffset + offset);
@@ -91,6 +92,7 @@ function integrateAffine(
   perSpannedArea: Float64Array,
   workspace: Workspace,
 ): number {
+  // The integral of the offset over a cell, for each unit of spanned area.
   const offsetWeight = offset * dot(element.unity, perSpannedArea);
   const solution = [element.size, workspace.adopt(coefficients), offsetWeight] as const;
   const weights = workspace.copy(perSpannedArea);
@@ -135,7 +137,8 @@ class LocalIntegrals {
     const isAffine = element.cell === 'triangle' || mesh.grid !== undefined;
     if (isAffine && !mesh.isRevolved && !changeOfBasis(mesh, element)) {
       const corners = CORNERS[element.cell];
-      const onReferenceCell = this.integrate(cellValues(singleCell(corners), element, order), 0);
+      const onlyCell = 0;
+      const onReferenceCell = this.integrate(cellValues(singleCell(corners), element, order), onlyCell);
       const spannedArea = twiceArea(packPoints(corners), 0, 1, 2);
       this.perSpannedArea = onReferenceCell.map((integral) => integral / spannedArea);
     }
@@ -146,6 +149,7 @@ class LocalIntegrals {
     const { mesh, perSpannedArea, integrals } = this;
     if (!perSpannedArea || isCurved(mesh, cell)) return this.overGeneralCell(cell);
     const { points, corners } = mesh;
+    // The mesh has four entries of `corners` for each cell, even for a triangle.
     const spannedArea = twiceArea(points, corners[4 * cell], corners[4 * cell + 1], corners[4 * cell + 2]);
     for (let i = 0; i < integrals.length; i++) integrals[i] = spannedArea * perSpannedArea[i];
     return integrals;
@@ -153,6 +157,7 @@ class LocalIntegrals {
 
   private overGeneralCell(cell: number): Float64Array {
     const shape = this.translates.shapeOf(cell);
+    // A negative shape means that the cell is in no class of translates.
     if (shape < 0) return this.integrate(this.functions, cell);
     this.byShape[shape] ??= this.integrate(this.functions, cell).slice();
     return this.byShape[shape];

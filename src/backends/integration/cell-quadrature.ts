@@ -1,6 +1,9 @@
 // Chooses the quadrature rule of each cell, and gives the data (coefficients or sources) at its points. It takes the
 // fewest Gauss points that resolve the data. Where no Gauss rule does, the data is replaced by its L2 projection on
 // polynomials, which is found adaptively. The order of a rule is its number of points in each direction.
+//
+// A piece is a part of the reference cell on which the shape functions are smooth; most elements have just one. A batch
+// is a group of cells on which a `Program`, a compiled list of formulas, runs at once in WebAssembly.
 
 import { memoize } from '../../base/cache.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
@@ -21,7 +24,10 @@ import type { QuadratureLog } from './quadrature-log.js';
 const ORDER_INCREMENTS = [0, 1, 2, 4, 6, 10];
 /** The first order of a cell on which no Gauss rule is to be tried. */
 const NO_ORDER = 0;
-/** A batch's table has an entry for each result and point. A larger one leaves the cache, and takes long to make. */
+/**
+ * A batch integrates by multiplying the values at the points by a table, which has an entry for each result and point.
+ * A larger table than this leaves the cache, and takes long to make.
+ */
 const MAX_TABLE_ENTRIES = 30_000;
 /** A projection whose moments may have this relative error is worse than plain samples. */
 const MAX_PROJECTION_ERROR = 0.3;
@@ -69,7 +75,7 @@ export class CellQuadrature<R extends MappableRule> {
   /** For each function of the data, the values to use at the points of `rule`. */
   values!: readonly Float64Array[];
 
-  /** The indices in the data of the functions that must be sampled. Constants and repeats are left out. */
+  /** The indices in the data of the functions that must be sampled. Finite constants and repeats are left out. */
   private readonly varying: readonly number[];
   private readonly cutTests: CutTest[] = [];
   private readonly extraPointsOn: (cell: number) => number;
@@ -122,6 +128,7 @@ export class CellQuadrature<R extends MappableRule> {
     const { mesh, resolution, data } = this.options;
     if (resolution.pieces.length > 1) return undefined;
     if (!data.every(({ formula }) => isProgrammable(formula.expression))) return undefined;
+    // If all cells have the same first order, that of cell 0 stands for them.
     const startsAlike = this.cutTests.length === 0 && areAllAffine(mesh, resolution.cell);
     return {
       kind: resolution.cell,
@@ -149,6 +156,7 @@ export class CellQuadrature<R extends MappableRule> {
   /** The lowest order to try on a cell, or `NO_ORDER` if the data has a jump or a kink inside it. */
   private firstOrder(cell: number): number {
     for (let k = 0; k < this.cutTests.length; k++) if (this.cutTests[k].isCut(cell)) return NO_ORDER;
+    // The decay of varying data cannot be measured from fewer than `NULL_RULES` points.
     const forConstantData = this.options.resolution.degree + 1 + this.extraPointsOn(cell);
     return this.varying.length > 0 ? Math.max(forConstantData, NULL_RULES) : forConstantData;
   }
@@ -188,6 +196,7 @@ export class CellQuadrature<R extends MappableRule> {
     for (const [k, projection] of this.projectionsOf(order).entries()) {
       const f = data[this.varying[k]];
       const out = values[this.varying[k]];
+      // A coefficient that had no integral on an earlier cell keeps its samples here too, unless it has jumps or kinks.
       if (log.sampledCoefficients.has(f.place) && !f.branchKernel) continue;
 
       const noise = Math.max(f.typicalNoise, f.noiseAt(rule.points));
@@ -199,7 +208,9 @@ export class CellQuadrature<R extends MappableRule> {
       const isIntegrable = log.divergent.length === earlierDivergences;
       if (isLoad || (isIntegrable && Math.max(...errors) < MAX_PROJECTION_ERROR)) continue;
 
-      // A coefficient with no integral has no projection. Its samples keep the matrix definite, and act as a penalty.
+      // A coefficient of the matrix has no integral, or too poor a projection, so it goes back to its samples. They
+      // keep the matrix definite, and act as a penalty where it is huge. Its divergences are taken out of
+      // `log.divergent`, and the first is recorded in `log.sampledCoefficients`.
       const [divergence] = log.divergent.splice(earlierDivergences);
       if (divergence && !log.sampledCoefficients.has(f.place)) log.sampledCoefficients.set(f.place, divergence);
       f.kernel(rule.points, out);

@@ -1,9 +1,9 @@
 // Looks for features of a formula, such as a narrow peak or a thin film, that lie between sample points.
 //
-// Interval arithmetic bounds the unresolved part of the formula on a whole region: the part that varies on a finer
-// scale than the region. That clears most of the mesh at once, and leaves some suspect cells. Since intervals
-// overestimate, a suspect is then searched by branch and bound for a counterexample: a point at which the formula
-// really is outside the range that its samples suggest.
+// Interval arithmetic estimates the unresolved part of the formula on a whole region: by how much, in the formula's own
+// units, it can vary on a finer scale than the region. That clears most of the mesh at once, and leaves some suspect
+// cells. Since intervals overestimate, a suspect is then searched by branch and bound for a counterexample: a point at
+// which the formula really is outside the range that its samples suggest.
 
 import Flatbush from 'flatbush';
 import FlatQueue from 'flatqueue';
@@ -63,8 +63,9 @@ export class CounterexampleSearch {
   }
 
   /**
-   * The candidate cells on which the unresolved part could exceed `threshold`, the largest first. Cells on which it is
-   * unbounded are left out, since a singularity shows in its surroundings and adaptive quadrature follows it.
+   * Those cells that pass `isCandidate` and on which the unresolved part could exceed `threshold`, the largest part
+   * first. Cells on which it is unbounded are left out, since a singularity shows in its surroundings and adaptive
+   * quadrature follows it.
    */
   suspectCells(threshold: number, isCandidate: (cell: number) => boolean): number[] {
     const { mesh } = this;
@@ -74,6 +75,7 @@ export class CounterexampleSearch {
     for (const [x0, y0, x1, y1] of boxes) index.add(x0, y0, x1, y1);
     index.finish();
 
+    // The hull of a cell is a set of points whose convex hull covers it.
     const hulls = new CellHulls(mesh);
     const suspects: { cell: number; unresolved: number }[] = [];
     for (let cell = 0; cell < cellCount(mesh); cell++) {
@@ -88,11 +90,15 @@ export class CounterexampleSearch {
     return suspects.slice(0, MAX_SUSPECT_CELLS).map(({ cell }) => cell);
   }
 
-  /** Those of some edges on which the formula could have an unresolved part that is bounded. */
+  /**
+   * Those of some edges on which the formula could have an unresolved part that is bounded. Each edge is taken as the
+   * straight segment between its ends.
+   */
   suspectEdges(edges: readonly number[]): number[] {
     const { mesh } = this;
     const meshEdges = edgesOf(mesh);
     const groupWidth = sizeOfBox(outerBounds(mesh)) / GROUPS_ACROSS;
+    // A key for the square of the grid in which the edge starts.
     const groupOf = (edge: number): number => {
       const [x, y] = vertexPoint(mesh, meshEdges.from(edge));
       return Math.floor(x / groupWidth) + 2 * GROUPS_ACROSS * Math.floor(y / groupWidth);
@@ -111,15 +117,18 @@ export class CounterexampleSearch {
 
   /**
    * Searches the inside of a cell, or one `side` of it, for a point at which the formula is outside [min, max]. It
-   * returns the point that it found farthest outside.
+   * returns the point that it found farthest outside, or undefined if it found none, which does not prove that there is
+   * none.
    */
   findPointOutside(cell: number, min: number, max: number, side?: number): Counterexample | undefined {
     const kind = kindOf(this.mesh, cell);
     const region = searchRegion(kind, side);
     const value = new Float64Array(1);
-    // The boxes lie in the unit square that `pointOnPiece` maps onto the region.
+    // The boxes lie in the unit square of (s, t) that `pointOnPiece` maps onto the region.
     const queue = new FlatQueue<Box>();
-    queue.push([0, 0, 1, 1], 0);
+    const unitSquare = [0, 0, 1, 1];
+    const firstRank = 0;
+    queue.push(unitSquare, firstRank);
     let best: Counterexample | undefined;
     let bestExcess = 0;
     for (let trial = 0; trial < MAX_BOXES_IN_CELL; trial++) {
@@ -140,8 +149,8 @@ export class CounterexampleSearch {
         // may run along a whole line, which a search by breadth would never get to the bottom of.
         const rank = Math.log(box[2] - box[0]) - 2 * Math.log(possibleExcess);
         // On a side only s matters, and the first two quarters cover both of its halves.
-        const parts = side === undefined ? quartersOfBox(box) : quartersOfBox(box).slice(0, 2);
-        for (const part of parts) queue.push(part, rank);
+        const quarters = side === undefined ? quartersOfBox(box) : quartersOfBox(box).slice(0, 2);
+        for (const quarter of quarters) queue.push(quarter, rank);
       }
     }
     return best;

@@ -16,7 +16,7 @@ import { CounterexampleSearch } from './counterexample.js';
 
 /**
  * A quick test for the cells of one kind. It compares an indicator at the nodes of a quadratic element, which are moved
- * slightly inward so that a jump along a side does not count. It misses a part that lies between those points.
+ * slightly inward so that a jump along a side does not count. It misses a region that fits between those points.
  */
 export class CutTest {
   private readonly map: CellMap;
@@ -42,8 +42,8 @@ export class CutTest {
 }
 
 /**
- * Some candidate cell inside which an indicator takes two values, or undefined if none is found. Where the quick test
- * finds none, interval arithmetic looks for narrow parts, such as a thin film.
+ * Some cell that passes `isCandidate` and inside which an indicator takes two values, or undefined if none is found.
+ * Where the quick test finds none, interval arithmetic looks for narrow regions, such as a thin film.
  */
 export function findCutCell(
   indicator: Expression,
@@ -55,13 +55,19 @@ export function findCutCell(
     for (let cell = first; cell < end; cell++) if (isCandidate(cell) && testOf(kind).isCut(cell)) return cell;
   }
   const search = new CounterexampleSearch(mesh, indicator);
-  return search.suspectCells(0, isCandidate).find((cell) => {
+  // Any change of the indicator counts, however small.
+  const threshold = 0;
+  return search.suspectCells(threshold, isCandidate).find((cell) => {
     const [valueInside] = valuesOf({ expression: indicator }, Float64Array.from(pointInCell(mesh, cell)));
+    // A point outside the range [valueInside, valueInside] has a second value.
     return search.findPointOutside(cell, valueInside, valueInside) !== undefined;
   });
 }
 
-/** Some candidate cell inside which one of the formulas has a kink, if `seeksKinks`, and otherwise a jump. */
+/**
+ * `findCutCell` for the switches of some formulas, which are the operations that change branch along a line, such as a
+ * comparison or abs. It looks for kinks if `seeksKinks`, and otherwise for jumps.
+ */
 export function findCellWithSwitch(
   formulas: readonly Expression[],
   seeksKinks: boolean,

@@ -12,7 +12,8 @@ import { typicalSize, type Samples } from './sample-points.js';
 
 /**
  * `roundOffOf` bounds round-off in units of the machine's epsilon, and the sums that give Legendre coefficients enlarge
- * it about 16 times. The bound times this factor is called the noise: an error estimate below it means nothing.
+ * it about 16 times. The bound times this factor is called the noise. It is absolute, in the units of f, and an error
+ * estimate below it means nothing.
  */
 const NOISE_FACTOR = 16 * Number.EPSILON;
 
@@ -27,15 +28,16 @@ export class DataFunction implements RoughFunction {
   readonly place: string;
   /** The function's value if it is constant. */
   readonly constant: number | undefined;
+  /** Writes f at some points, given x and y of each. */
   readonly kernel: Kernel;
   /** A piecewise constant function that changes wherever this one has a jump or a kink. Undefined if it has none. */
   readonly branchKernel: Kernel | undefined;
-  /** The two kernels, evaluated at the points of a cell's map. */
+  /** `kernel` and `branchKernel`, as functions of a cell's map that evaluate at its points. */
   readonly evaluate: Evaluate;
   readonly evaluateBranch: Evaluate | undefined;
   /** The mean of |f| over the samples, or 0 without samples. Where f is smaller, errors are measured against this. */
   readonly typicalSize: number;
-  /** It is compiled when it is first needed, which for most smooth data is never. */
+  /** The bound is compiled when it is first needed, which for most smooth data is never. */
   private roundOff?: RoundOffBound;
 
   /**

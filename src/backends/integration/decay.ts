@@ -1,9 +1,9 @@
 // Measures how fast the Legendre coefficients of a function fall, which tells whether a Gauss rule resolves it. Those
 // of a smooth function fall fast on a small cell, while those of a singular one fall as slowly on any cell.
 //
-// The values fᵢ at n Gauss points give the coefficients cₖ = (2k + 1)·Σ wᵢ·Pₖ(xᵢ)·fᵢ for k < n. Only the highest three
-// are used. Such a sum is a null rule, since it gives 0 for every polynomial of lower degree (Berntsen and Espelid,
-// 1991).
+// The values fᵢ at n Gauss points give the coefficients cₖ = (2k + 1)·Σ wᵢ·Pₖ(xᵢ)·fᵢ for k < n, with weights wᵢ that
+// add up to 1. Only the highest three are used, and their sizes are called `top`, `second` and `third`. Such a sum is a
+// null rule, since it gives 0 for every polynomial of lower degree (Berntsen and Espelid, 1991).
 
 import { memoize } from '../../base/cache.js';
 import { legendreTable } from '../../bases/functions/spectral-points.js';
@@ -37,7 +37,7 @@ const kernelOf = memoize((formula: typeof ratioFormula) =>
   compile([formula(variable('a'), variable('b'), variable('c'))], ['a', 'b', 'c']),
 );
 
-/** A measured decay as formulas, such as the values of a program. */
+/** A measured decay as formulas, such as those that a `Program` evaluates on batches of cells. */
 export interface DecayFormulas {
   /** The size of the function, against which errors are measured. */
   readonly scale: Expression;
@@ -180,6 +180,7 @@ export class LegendreDecay {
     const pointWeight = (q: number): number => weights[q % n] * weights[Math.floor(q / n)];
     const size = program.product(1, n * n, (_, q) => pointWeight(q), sumOfMagnitudes(components));
 
+    // These sums pick the three rows of `means`.
     const top = program.sum([1, 0, 0], means);
     const second = program.sum([0, 1, 0], means);
     const third = program.sum([0, 0, 1], means);

@@ -7,8 +7,9 @@ import { packPoints } from '../../core/mesh/point.js';
 import { lattice, type CellKind } from '../../core/mesh/reference-cell.js';
 
 /**
- * The relative error in an element matrix that may come from 1/det J. It can be this large because linear functions are
- * still integrated exactly, so that it changes only the error of the solution by this fraction.
+ * The relative error in an element matrix that may come from 1/det J. It can be this large because the matrix still
+ * acts exactly on linear functions. So it is the discretisation error that changes by this fraction, and not the
+ * solution.
  */
 const MATRIX_TOLERANCE = 1e-5;
 /** No rule is enough for a quadrilateral with a straight angle, and more extra points than this gain little. */
@@ -34,6 +35,7 @@ function extraPointsForMap(mesh: Mesh, kind: CellKind): (cell: number) => number
   const mapOrder = mesh.curves?.order ?? 1;
   return (cell) => {
     if (!isCurved(mesh, cell)) return kind === 'quad' ? extraPointsForDeterminant(atCorners, cell) : 0;
+    // A map of order m also raises the degree of the polynomial part of the integrand, and gets m − 1 points for that.
     return Math.min(MAX_EXTRA_POINTS, mapOrder - 1 + extraPointsForDeterminant(atQuadraticNodes, cell));
   };
 }

@@ -4,6 +4,9 @@
 // The interval is divided into panels. A panel gets a Gauss rule if the decay of f's Legendre coefficients shows that
 // this resolves f. Otherwise, if f is singular at one of the panel's ends, it gets the tanh–sinh rule (Takahasi and
 // Mori, 1974). Otherwise it is bisected.
+//
+// Beside its components f has an error allowance, an estimate of their absolute error, which is not 0 if they are
+// integrals themselves. It is integrated along with them.
 
 import { lineRule, type Rule } from '../../core/quadrature.js';
 import { LegendreDecay } from './decay.js';
@@ -13,7 +16,7 @@ import { SAMPLE_SPAN, SingularEnd, type LineFunction } from './singular-end.js';
 export interface AccuracyLimits {
   /** The round-off in a position. */
   readonly precision: number;
-  /** The round-off in a value of f. */
+  /** The absolute round-off in a value of f. */
   readonly noise: number;
   /** How close to a singular end f is sampled as a rule. Closer than its samples, it is extrapolated. */
   readonly usualDistance: number;
@@ -40,7 +43,7 @@ const MAX_U = 6.1;
 /** The samples that are fitted at a singular end stay within this fraction of the panel. */
 const END_ZONE = 1 / 8;
 
-/** Which ends of a panel are tested for a singularity. */
+/** At which ends of a panel a singularity is likely. If it is at either, both ends are tested. */
 interface SuspectEnds {
   readonly start: boolean;
   readonly end: boolean;
@@ -58,7 +61,7 @@ export class LineIntegrator {
 
   private readonly gauss: Rule;
   private readonly decay: LegendreDecay;
-  /** The models of f at the start and at the end of the current panel. */
+  /** The models A + C·d^α of f, for the distance d from the start and from the end of the current panel. */
   private readonly startModel: SingularEnd;
   private readonly endModel: SingularEnd;
   private limits!: AccuracyLimits;
@@ -112,7 +115,8 @@ export class LineIntegrator {
     for (let k = 0; k <= breaks.length; k++) {
       const a = k > 0 ? breaks[k - 1] : 0;
       const b = k < breaks.length ? breaks[k] : 1;
-      if (b > a) this.addPanel(a, b, { start: true, end: true }, true);
+      const isMiddleSuspect = true;
+      if (b > a) this.addPanel(a, b, { start: true, end: true }, isMiddleSuspect);
     }
   }
 
@@ -124,8 +128,9 @@ export class LineIntegrator {
     if (this.tryGauss(a, b)) return;
     if ((suspect.start || suspect.end) && this.tryTanhSinh(a, b)) return;
     const middle = (a + b) / 2;
-    this.addPanel(a, middle, { start: suspect.start, end: isMiddleSuspect }, false);
-    this.addPanel(middle, b, { start: isMiddleSuspect, end: suspect.end }, false);
+    const areQuarterPointsSuspect = false;
+    this.addPanel(a, middle, { start: suspect.start, end: isMiddleSuspect }, areQuarterPointsSuspect);
+    this.addPanel(middle, b, { start: isMiddleSuspect, end: suspect.end }, areQuarterPointsSuspect);
   }
 
   /** Adds a panel by the Gauss rule and returns true, unless that is inaccurate and a smaller panel could do better. */
@@ -140,6 +145,7 @@ export class LineIntegrator {
     for (let c = 0; c < stride - 1; c++) decay.addLine(values, c, stride);
     this.scale = Math.max(this.scale, length * decay.size);
     const ratio = decay.ratio(decay.size);
+    // The highest coefficient that is seen, continued by its decay toward the first one that the rule misses.
     const error = length * decay.lastCoefficient(ratio) * ratio ** SPARE_POINTS;
     if (error > PANEL_TOLERANCE * this.scale + length * limits.noise) {
       const exceedsRoundOff = error > POSITION_ERROR_GROWTH * limits.precision * decay.size;
@@ -179,10 +185,12 @@ export class LineIntegrator {
   private fitEnds(a: number, b: number): boolean {
     const { startModel, endModel } = this;
     const { usualDistance, minDistanceAtStart, minDistance, noise } = this.limits;
+    // A fit samples f from a distance δ out to `SAMPLE_SPAN`·δ. This is the largest δ that the panel has room for.
     const maxDistance = (END_ZONE * (b - a)) / SAMPLE_SPAN;
     if (maxDistance < minDistance) return false;
     const usual = Math.min(maxDistance, usualDistance);
     const minAtStart = Math.min(maxDistance, a === 0 ? minDistanceAtStart : minDistance);
+    // The second argument is the direction from that end into the panel.
     startModel.fit(a, 1, { usual: Math.max(minAtStart, usual), min: minAtStart }, noise);
     endModel.fit(b, -1, { usual: Math.max(minDistance, usual), min: minDistance }, noise);
     return (startModel.isSingular || endModel.isSingular) && !startModel.fitsBadly && !endModel.fitsBadly;
@@ -213,8 +221,8 @@ export class LineIntegrator {
     let count = 0;
     for (const model of [this.startModel, this.endModel]) {
       const isStart = model === this.startModel;
-      // The model's value is f₀ + g·(f₀ − f₁), so its nodes need only the sums of the weights, and of the weights times
-      // g.
+      // The model's value is f₀ + g·(f₀ − f₁), where f₀ and f₁ are its two nearest samples and only the factor g
+      // depends on the node. So its nodes need only the sums of the weights, and of the weights times g.
       let weightSum = 0;
       let factorSum = 0;
       // The node u = 0 is the middle of the panel, and must be taken only once.
@@ -235,6 +243,8 @@ export class LineIntegrator {
           if (weightedFactor < Infinity) factorSum += weightedFactor;
         }
       }
+      // The model's nodes are so close together that the polynomials are taken at its nearest sample for all of them.
+      // Points 0 and 1 of its values are f₀ and f₁.
       this.setPolynomials(model.position, a, b);
       this.addPoint(sums, weightSum + factorSum, model.values, 0);
       this.addPoint(sums, -factorSum, model.values, 1);

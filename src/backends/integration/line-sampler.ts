@@ -6,7 +6,7 @@ import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { JUST_INSIDE, type CellKind } from '../../core/mesh/reference-cell.js';
 
-/** Writes a function's value at each point of a map. */
+/** Writes a function's value at each point of a map, which has been set to a cell. */
 export type Evaluate = (map: CellMap, out: Float64Array) => void;
 
 /** A value that is infinite or NaN, and the point (x, y) at which it was met. */
@@ -19,7 +19,7 @@ export interface NonFiniteValue {
 const GROUP_SIZE = 4;
 /** A line is scanned for jumps at this many points. Two that cancel between neighbouring points are not found. */
 const SCAN_POINTS = 12;
-/** No more jumps than this are located on one line. Adaptive quadrature meets those that are not found by bisecting. */
+/** No more jumps than this are located on one line. Adaptive quadrature closes in on any others by bisection. */
 const MAX_JUMPS = 64;
 
 export class LineSampler {
@@ -87,14 +87,16 @@ export class LineSampler {
 
   /**
    * The positions at which a piecewise constant function jumps, ascending, each to within `precision`. The scan keeps a
-   * margin from each end of the line, since round-off would make a jump that passes through an end seem to cross it.
+   * margin from each end of the line, as a fraction of its length and at most `JUST_INSIDE`, since round-off would make
+   * a jump that passes through an end seem to cross it.
    */
   findJumps(precision: number, startMargin: number, endMargin: number): number[] {
     const start = Math.min(JUST_INSIDE, startMargin);
     const length = 1 - start - Math.min(JUST_INSIDE, endMargin);
     const positions = new Float64Array(SCAN_POINTS).map((_, k) => start + (length * k) / (SCAN_POINTS - 1));
     const values = new Float64Array(SCAN_POINTS);
-    this.sample(positions, SCAN_POINTS, values, 1);
+    const stride = 1;
+    this.sample(positions, SCAN_POINTS, values, stride);
 
     const jumps: number[] = [];
     for (let k = 1; k < SCAN_POINTS; k++) {
@@ -108,16 +110,20 @@ export class LineSampler {
     return jumps;
   }
 
-  /** Given two samples with different values, returns one just past a jump away from the left one's value. */
+  /**
+   * Given two samples with different values, finds a jump at which the function leaves the left one's value, and
+   * returns a sample just past it.
+   */
   private bisect(left: Sample, right: Sample, precision: number): Sample {
     const { onePosition, oneValue } = this;
+    const stride = 1;
     let low = left.position;
     let high = right.position;
     let valueAtHigh = right.value;
     while (high - low > precision) {
       const middle = (low + high) / 2;
       onePosition[0] = middle;
-      this.sample(onePosition, 1, oneValue, 1);
+      this.sample(onePosition, onePosition.length, oneValue, stride);
       if (oneValue[0] === left.value) {
         low = middle;
       } else {

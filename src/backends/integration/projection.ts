@@ -4,9 +4,13 @@
 // polynomials of degree below n, and its values at the n Gauss points take the place of f's. The n-point rule then
 // gives ∫f·p for every polynomial p of degree below n, so assembly need not know that f was rough.
 //
-// A piece of a cell is the image of the unit square of (s, t), with the Jacobian determinant ρ(s, t); see `piecePoint`.
-// There f·ρ is projected. Its moments mₖₗ = ∫Pₗ(t)·[∫Pₖ(s)·f·ρ ds] dt are iterated integrals: an inner one along each
-// line of constant t, and an outer one across those lines.
+// A piece is a triangle or a quadrilateral in the reference cell, usually all of it. It is the image of the unit square
+// of (s, t), with the Jacobian determinant ρ(s, t); see `piecePoint`. There f·ρ is projected. Its moments
+// mₖₗ = ∫Pₗ(t)·[∫Pₖ(s)·f·ρ ds] dt are iterated integrals: an inner one along each line of constant t, and an outer one
+// across those lines. On a facet (a side of a cell) there is only the inner one.
+//
+// The precision of a cell is the round-off in its coordinates, as a fraction of its extent. Distances are such
+// fractions too. An error allowance is an estimate of the absolute error in an integral.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { briefNumber } from '../../base/text.js';
@@ -87,8 +91,12 @@ export class Projection {
   ) {
     this.sampler = new LineSampler(mesh, kind, f.evaluate);
     if (f.evaluateBranch) this.branchSampler = new LineSampler(mesh, kind, f.evaluateBranch);
-    this.inner = new LineIntegrator(this.innerIntegrand.bind(this), 1, order);
-    this.outer = new LineIntegrator(this.outerIntegrand.bind(this), order, order);
+    // The inner integrand is the scalar f·ρ, and each of its moments is one component of the outer integrand.
+    const momentCount = order;
+    const innerComponents = 1;
+    const outerComponents = momentCount;
+    this.inner = new LineIntegrator(this.innerIntegrand.bind(this), innerComponents, momentCount);
+    this.outer = new LineIntegrator(this.outerIntegrand.bind(this), outerComponents, momentCount);
   }
 
   /**
@@ -97,6 +105,7 @@ export class Projection {
    */
   onFacet({ cell, side, breaks }: FacetRule, noise: number, out: Float64Array): void {
     const { kind, order, inner } = this;
+    // The rule's `breaks` run from 0 to 1 along the side, and each stretch between two has `order` points of its own.
     for (let k = 1; k < breaks.length; k++) {
       const from = pointOnSide(kind, side, breaks[k - 1]);
       const to = pointOnSide(kind, side, breaks[k]);
@@ -113,6 +122,7 @@ export class Projection {
    */
   onPiece(cell: number, piece: Piece, noise: number, out: Float64Array): number {
     const { order, outer } = this;
+    // The integrand is f·ρ, so its round-off is scaled by a typical ρ. A triangle has its largest at s = 1.
     this.begin(cell, noise * densityAt(piece, 1, 1));
     this.piece = piece;
     this.outerBreaks = this.findOuterBreaks();
@@ -125,6 +135,7 @@ export class Projection {
       minDistanceAtStart: distance,
       minDistance: distance,
     });
+    // The outer integral tells only t, so the middle of that line is reported.
     if (outer.divergesAt !== undefined) this.divergence = pointOnPiece(piece, 1 / 2, outer.divergesAt);
 
     // The series is summed in t, which leaves the moments along the line through each row of points, and then in s.
@@ -148,8 +159,8 @@ export class Projection {
     sampler.resetCounts();
 
     const precision = precisionIn(this.mesh, cell);
-    // Near the square root of the precision, the round-off in a sample and the error of extrapolating from it are
-    // alike.
+    // Close to a singular end, f is extrapolated from samples. At a distance near the square root of the precision, the
+    // round-off in a sample and the error of extrapolating from it are alike.
     const usualDistance = Math.min(2 ** Math.round(Math.log2(precision) / 2 - 2), JUST_INSIDE);
     const minDistance = Math.min(usualDistance, MIN_DISTANCE_IN_PRECISIONS * precision);
     const budget = this.spentBudgets < MAX_SPENT_BUDGETS ? SAMPLE_BUDGET : 0;
@@ -165,6 +176,7 @@ export class Projection {
     if (this.limits.isBudgetSpent()) this.spentBudgets++;
     if (divergence) log.divergent.push({ place, cell, reference: divergence });
 
+    // The last of every `stride` entries is for error allowances.
     const isMoment = (index: number): boolean => index % stride < stride - 1;
     const size = largestMagnitude(moments.filter((_, index) => isMoment(index)));
     const error = Math.abs(errorAllowance);
@@ -181,8 +193,9 @@ export class Projection {
     const { value, point } = firstNonFinite;
     const mayBeRoundedOntoPole = this.limits.precision > COARSE_PRECISION && !Number.isNaN(value);
     const maxFraction = mayBeRoundedOntoPole ? MAX_INFINITE_IF_COARSE : MAX_NON_FINITE;
-    if (nonFiniteCount > maxFraction * sampleCount)
+    if (nonFiniteCount > maxFraction * sampleCount) {
       throw badValue(this.f.place, briefNumber(value), point, 0, 'finite');
+    }
   }
 
   /** The inner moments are not smooth in t where a jump or a kink of f leaves the piece through s = 0 or s = 1. */
@@ -193,6 +206,7 @@ export class Projection {
     const sides = isTriangle(piece) ? [1 - margin] : [margin, 1 - margin];
     const jumps = sides.flatMap((s) => this.findJumps(pointOnPiece(piece, s, 0), pointOnPiece(piece, s, 1), limits));
     jumps.sort((a, b) => a - b);
+    // A jump along a line of constant t is found on both sides, and is kept once.
     return jumps.filter((t, k) => k === 0 || t - jumps[k - 1] > margin);
   }
 
@@ -226,7 +240,10 @@ export class Projection {
     return { ...limits, minDistanceAtStart: (SAMPLE_SPAN * limits.minDistanceAtStart) / distanceInT };
   }
 
-  /** A line through a singular point may have no integral although the area has one. It takes two such points. */
+  /**
+   * A line through a singular point may have no integral although the area has one. So a divergence is recorded only
+   * once lines have diverged at two distinct points.
+   */
   private noteLineDivergence(point: Point): void {
     this.firstLineDivergence ??= point;
     if (distanceBetween(point, this.firstLineDivergence) > JUST_INSIDE) this.divergence ??= point;
@@ -269,7 +286,7 @@ function sumSeries(n: number, i: number, moments: Float64Array, first: number, s
   return sum;
 }
 
-/** ρ(s, t) */
+/** ρ(s, t), the Jacobian determinant of the map from the unit square onto a piece. */
 function densityAt(piece: Piece, s: number, t: number): number {
   const [, , density] = piecePoint(piece, s, t);
   return density;

@@ -10,7 +10,10 @@ export interface Divergence extends Location {
 
 /** What quadrature could not do during one solve. */
 export interface QuadratureLog {
-  /** For each formula, the cell in which its integrals have the largest relative error estimate, and that estimate. */
+  /**
+   * For each formula, the cell in which its integrals have the largest relative error estimate, and that estimate as
+   * `share`.
+   */
   readonly unconverged: Map<string, { cell: number; share: number }>;
   /** The points at which a formula has no integral, except those of the matrix's coefficients. */
   readonly divergent: Divergence[];

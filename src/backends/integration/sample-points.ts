@@ -1,5 +1,5 @@
 // A few points in each subdomain, at which formulas are tried to find their scale and to catch mistakes early. No
-// reported figure comes from them.
+// reported result comes from them.
 
 import { groupBy } from '../../base/arrays.js';
 import { memoize, memoizePerObject } from '../../base/cache.js';
@@ -31,7 +31,8 @@ export interface Samples {
 const samplesOf = memoizePerObject((mesh: Mesh) => memoize((markers?: Uint16Array) => chooseSamples(mesh, markers)));
 
 /**
- * The samples of each subdomain that has cells, by its marker, in ascending order. Without markers, all cells have 0.
+ * The samples of each subdomain that has cells, by its marker, in ascending order. `markers` gives the number of each
+ * cell's subdomain; without it, all cells have 0.
  */
 export function samplePoints(mesh: Mesh, markers?: Uint16Array): ReadonlyMap<number, Samples> {
   return samplesOf(mesh)(markers);

@@ -32,7 +32,10 @@ const EXPONENT_TOLERANCE = 0.01;
 /** If they differ by more than this, the function is not like a power at that distance. */
 const MAX_EXPONENT_MISMATCH = 0.2;
 
-/** The distances δ at which a fit may be made. It starts at `usual`, and comes closer if it must, down to `min`. */
+/**
+ * The distances δ at which a fit may be made, as fractions of the interval. The fit starts at `usual`, and comes closer
+ * if it must, down to `min`.
+ */
 export interface FitDistances {
   readonly usual: number;
   readonly min: number;
@@ -99,7 +102,7 @@ export class SingularEnd {
 
   /**
    * How much the model's integral within δ would change with the second value of α. If f has no integral, that of d·f
-   * is taken.
+   * is taken, since f is then integrated only against functions that vanish at the end.
    */
   errorAllowance(): number {
     const power = this.diverges ? 2 : 1;
@@ -117,6 +120,7 @@ export class SingularEnd {
     this.position = positions[0];
     this.integrand(positions, SAMPLE_COUNT, this.values);
 
+    // If the differences are lost in round-off, the end is taken to be smooth, with α = 1.
     const near = this.differenceAfter(0);
     const middle = this.differenceAfter(1);
     const far = this.differenceAfter(2);

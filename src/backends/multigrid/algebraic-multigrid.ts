@@ -1,6 +1,9 @@
 // Sets up classical algebraic multigrid (Ruge and Stüben, 1987) for a symmetric positive definite matrix. Each level
 // has a Gauss–Seidel smoother and a prolongation P, the next has the Galerkin matrix Pᵀ·A·P, and the coarsest is solved
 // by sparse Cholesky. The loops that choose P are in kernels/portable/coarsening.ts.
+//
+// A level stores its matrix as a `HalfMatrix`: one triangle H, with A = H + Hᵀ, in an order of the rows (its layout)
+// that lets threads share a sweep. `placeOf` gives the new position of a row, and `rowAt` is its inverse.
 
 import { KernelCholesky } from '../algebra/cholesky.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
@@ -75,6 +78,7 @@ export function cycleWithProlongation(
   workspace.release(placeOf, rowAt);
 
   const level = sparseLevel(matrix, restriction, prolongation);
+  // A nested cycle is a V-cycle that also offers that first guess.
   if (reproducesLinears && coarseRows > MIN_NESTED_ROWS) {
     return nestedCycle(level, iterationOf(coarser.matrix, coarser.preconditioner));
   }
@@ -91,7 +95,9 @@ function sparseLevel(matrix: HalfMatrix, restriction: RowMatrix, prolongation: R
   const residual = workspace.floats(prolongation.rows);
   const coarseResidual = workspace.floats(restriction.rows);
   const coarseCorrection = workspace.floats(restriction.rows);
-  // The last argument of `applyRows` says whether the product is added to its target.
+  // The last argument of `applyRows` says whether the product replaces its target or is added to it.
+  const replace = 0;
+  const add = 1;
   return {
     coarseResidual,
     coarseCorrection,
@@ -99,8 +105,8 @@ function sparseLevel(matrix: HalfMatrix, restriction: RowMatrix, prolongation: R
       matrix.sweepForward(b, x, residual);
       return residual;
     },
-    restrict: (fine) => workspace.run('applyRows', coarseBounds, ...restriction.arrays, fine, coarseResidual, 0),
-    prolong: (x) => workspace.run('applyRows', fineBounds, ...prolongation.arrays, coarseCorrection, x, 1),
+    restrict: (fine) => workspace.run('applyRows', coarseBounds, ...restriction.arrays, fine, coarseResidual, replace),
+    prolong: (x) => workspace.run('applyRows', fineBounds, ...prolongation.arrays, coarseCorrection, x, add),
     postsmooth: (b, x) => matrix.sweepBackward(b, x, residual),
   };
 }
@@ -141,6 +147,7 @@ export function inOriginalOrder({ preconditioner, matrix }: Cycle): Precondition
 /** Splits the points (rows) into coarse and fine ones in two passes, and interpolates the fine from the coarse. */
 export function classicalProlongation(workspace: Workspace, { rows, arrays }: RowMatrix): RowMatrix {
   const [starts, ends, , values] = arrays;
+  // A row's threshold says how negative an entry must be to count as a strong coupling.
   const thresholds = workspace.floats(rows);
   const state = workspace.flags(rows);
   const coarseIndexOf = workspace.integers(rows);

@@ -22,6 +22,7 @@ export interface MultigridLevel {
 /** The V(1, 1)-cycle of a level, given the cycle or the exact solver of the next coarser one. */
 export function vCycle(level: MultigridLevel, coarser: Preconditioner): Preconditioner {
   return {
+    // As a stationary iteration, the cycle reduces every error in the energy norm.
     contracts: true,
     apply(b, x) {
       const residual = level.presmooth(b, x);
@@ -35,7 +36,10 @@ export function vCycle(level: MultigridLevel, coarser: Preconditioner): Precondi
 
 /** The solution on a coarse level with no more rows than this has too few correct digits to be worth finding first. */
 export const MIN_NESTED_ROWS = 20_000;
-/** The relative distance in energy of a smooth solution from the next coarser level is about this multiple of h. */
+/**
+ * The relative distance in energy of a smooth solution from the next coarser level is about this multiple of h, the
+ * width of that level's cells as a fraction of the domain's.
+ */
 const COARSE_ERROR_FACTOR = 6;
 
 /**

@@ -8,7 +8,7 @@ import { KernelCholesky } from '../algebra/cholesky.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { tripleProduct } from '../algebra/galerkin.js';
 import type { HalfMatrix } from '../algebra/half-matrix.js';
-import { sumOfProducts } from '../algebra/row-product.js';
+import { sparseRowTimesVector } from '../algebra/row-product.js';
 import { toSparseMatrix, plusTranspose, toRowMatrix, takeRows, transposeOf } from '../algebra/rows.js';
 
 /**
@@ -17,7 +17,8 @@ import { toSparseMatrix, plusTranspose, toRowMatrix, takeRows, transposeOf } fro
  *
  *     x₁ = S·r,     x₂ = x₁ + B·(r − A·x₁),     x₃ = x₂ + S·(r − A·x₂).
  *
- * `subdomain` lists its unknowns in ascending order, by their positions in the layout of the matrix.
+ * `subdomain` lists its unknowns in ascending order, by their positions in the layout of the matrix, which is the order
+ * that the smoother has given its rows.
  */
 export function multiplicativeSchwarz(base: Preconditioner, matrix: HalfMatrix, subdomain: Int32Array): Preconditioner {
   const { subdomainRows, subdomainBlock } = extractSubdomain(matrix, subdomain);
@@ -41,7 +42,7 @@ export function multiplicativeSchwarz(base: Preconditioner, matrix: HalfMatrix, 
       // x₁ need not be added: it is zero outside the subdomain, so the last solve would only take it off again.
       for (let k = 0; k < subdomain.length; k++) {
         local[k] =
-          residual[subdomain[k]] - sumOfProducts(values, columnIndex, rowStart[k], rowStart[k + 1], correction);
+          residual[subdomain[k]] - sparseRowTimesVector(values, columnIndex, rowStart[k], rowStart[k + 1], correction);
       }
       factors.apply(local, local);
       for (let k = 0; k < subdomain.length; k++) correction[subdomain[k]] += local[k];
@@ -55,6 +56,7 @@ function extractSubdomain(
   subdomain: Int32Array,
 ): { subdomainRows: SparseMatrix; subdomainBlock: SparseMatrix } {
   return workspace.scoped(() => {
+    // The matrix is stored as a half H, with A = H + Hᵀ.
     const wholeMatrix = plusTranspose(workspace, half);
     const extension = toRowMatrix(workspace, extensionByZero(subdomain, half.rows));
     const restriction = transposeOf(workspace, extension);

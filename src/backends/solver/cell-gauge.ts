@@ -1,6 +1,7 @@
-// Measures how hard a cell is for a point smoother. Let A be the tensor of the form's principal part A∇u·∇v. What
-// counts is G = J⁻¹·A·J⁻ᵀ, which is A as the reference cell sees it: a cell that is thin, or an A that is anisotropic,
-// makes the eigenvalues of G far apart. A jump of A inside the cell does the same harm.
+// Measures how hard a cell is for a point smoother, such as multigrid's Gauss–Seidel. Let A be the tensor of the form's
+// principal part A∇u·∇v. What counts is G = J⁻¹·A·J⁻ᵀ, which is A as the reference cell sees it: a cell that is thin,
+// or an A that is anisotropic, makes the eigenvalues of G far apart. A jump of A inside the cell does the same harm. A
+// thin cell can be cured by smoothing along lines, that is, by solving at once for each chain of unknowns across it.
 
 import type { Element } from '../../bases/element.js';
 import { CellMap } from '../../core/mesh/mapping.js';
@@ -24,12 +25,19 @@ export const SLOW_DIFFICULTY = 100;
 /** The `shortSide` of a cell that is not smoothed along lines. */
 export const NO_SIDE = -1;
 
+/** What is measured on one cell. */
 export interface Reading {
   /** trace²/det of G, which is about the ratio of its eigenvalues when that is large. */
   anisotropy: number;
-  /** The contrast of A inside the cell, times the anisotropy that is left after any smoothing along lines. */
+  /**
+   * The contrast inside the cell, max Axx / min Axx at the `gaugePoints`, times the anisotropy that is left after any
+   * smoothing along lines.
+   */
   difficulty: number;
-  /** For a thin cell, the side that is shortest as A measures lengths. Lines run parallel to it. */
+  /**
+   * For a thin cell, the side that is shortest as A measures lengths. Lines run parallel to it. It is `NO_SIDE` if the
+   * cell is not thin, or if lines do not work for its element.
+   */
   shortSide: number;
 }
 
@@ -84,18 +92,21 @@ export class CellGauge {
     // The squared lengths, as A measures them, of the side along η and of a triangle's hypotenuse. That along ξ is 1.
     const alongEta = g11 / g22;
     const hypotenuse = this.kind === 'quad' ? Infinity : (g11 + 2 * g12 + g22) / g22;
+    // Side 0 runs along ξ. Side 1 is a triangle's hypotenuse, and runs along η in a quadrilateral. Side 2 of a triangle
+    // runs along η.
     if (hypotenuse < Math.min(1, alongEta)) reading.shortSide = 1;
     else if (alongEta < 1) reading.shortSide = this.kind === 'quad' ? 1 : 2;
     else reading.shortSide = 0;
-    // Lines cure the anisotropy if the angle θ between the two shortest sides is right. In general, 4/sin²θ of it is
-    // left.
+    // Lines cure the anisotropy if the angle θ between the two shortest sides is a right angle. In general they leave
+    // an anisotropy of 4/sin²θ, which this factor puts in place of the whole.
     reading.difficulty *= (4 * Math.min(alongEta, hypotenuse, alongEta * hypotenuse)) / (1 + alongEta) ** 2;
     return reading;
   }
 }
 
 /**
- * Marks, in batches, cells that are plainly neither thin nor difficult and so need no reading. In most meshes all are.
+ * Sets `isEasy` for cells that are plainly neither thin nor difficult, and so need no reading. In most meshes all are.
+ * The test is written as formulas, which a compiled program evaluates on batches of cells, with a row for each point.
  */
 export function markEasyCells({ space, workspace, cellTerms }: CellSystem, isEasy: Uint8Array): void {
   const batches = new Batches(workspace, space.mesh);
@@ -111,11 +122,14 @@ export function markEasyCells({ space, workspace, cellTerms }: CellSystem, isEas
       const determinant = subtract(multiply(g11, g22), multiply(g12, g12));
       const xx = substitute(entries[0], spread.x, spread.y);
       const minusMinXx = program.maxOverRows(negate(xx));
+      // The anisotropy is at most `THIN_ANISOTROPY`, and the contrast so low that their product is not slow. A program
+      // has no minimum over rows, so max(−Axx) stands for −min Axx.
       return allOf([
         atMost(multiply(trace, trace), multiply(constant(THIN_ANISOTROPY), determinant)),
         atMost(program.maxOverRows(xx), multiply(constant(-SLOW_DIFFICULTY / THIN_ANISOTROPY), minusMinXx)),
       ]);
     };
+    // The test uses no quadrature rule, so it runs once, with a dummy order. This gives the cells that pass it.
     const cells = batches.run(
       { kind: element.cell, orderIncrements: [0], firstOrder: 1, build },
       cellsOfBlocks(workspace, runs),

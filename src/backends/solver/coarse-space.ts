@@ -12,18 +12,22 @@ import { VertexClasses } from '../../meshing/queries/joined-vertices.js';
 import type { RowMatrix } from '../algebra/rows.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
 
-/** What the kernels of kernels/portable/vertex-prolongation.ts must know of each dof. */
+/**
+ * The states of a dof, as kernels/portable/vertex-prolongation.ts reads them: an unknown, a combination of other dofs
+ * (as on a periodic side), or a prescribed value.
+ */
 const FREE = 0;
 const TIED = 1;
 const FIXED = 2;
 
 /**
  * The prolongation from values at the vertices to the unknowns. A dof that is a value or a mean, at the fraction t
- * along an edge, gets (1 − t) of the value at the edge's start and t of that at its end. Other dofs get nothing.
+ * along an edge, gets (1 − t) of the value at the edge's start and t of that at its end. Other dofs get nothing. A
+ * vertex from which a fixed dof would be interpolated has no column.
  *
  * Some elements have a redundant mix of functions, whose sum over a cell is 0; see `linearDependenceOf`. Smooth
  * multiples of that mix have as little energy as smooth functions have, so they need a coarse space too. With
- * `ofRedundancy`, each row is multiplied by its dof's part in the mix.
+ * `ofRedundancy`, each row is multiplied by its dof's coefficient in the mix.
  */
 export function vertexProlongation(
   { system: { space, workspace }, constraints, tied }: ConstrainedSystem,
@@ -32,9 +36,11 @@ export function vertexProlongation(
   const { mesh, blocks } = space;
   // Vertices that are tied share a column, so that constants stay in the coarse space.
   const joined = tied.vertices.length > 0 ? new VertexClasses(mesh, tied.vertices) : undefined;
+  // A negative entry is the unused fourth corner of a triangle.
   const corners = joined ? mesh.corners.map((vertex) => (vertex < 0 ? vertex : joined.rootOf(vertex))) : mesh.corners;
 
   const rows = constraints.unknowns;
+  // The matrix is built in compressed rows, each of which has at most two entries.
   const start = workspace.integers(rows + 1);
   const indices = workspace.reserve<Int32Array>(Int32Array, 2 * rows);
   const values = workspace.reserve<Float64Array>(Float64Array, 2 * rows);
@@ -45,6 +51,7 @@ export function vertexProlongation(
       workspace.copy(corners),
       workspace.copy(dofStates(constraints)),
     ] as const;
+    // The kernels note here which column each vertex has, if any.
     const columnOf = workspace.integers(vertexCount(mesh));
     // The kernel keeps here how many dofs, rows and columns it has reached, from one block to the next.
     const counters = workspace.integers(3);
@@ -61,7 +68,8 @@ export function vertexProlongation(
       const matrix = [start, indices, values] as const;
       workspace.run('interpolateVertices', [first, end], ...cells, count, ends, weights, columnOf, counters, ...matrix);
     }
-    return counters[2];
+    const [, , columnCount] = counters;
+    return columnCount;
   });
   const arrays = [
     start.subarray(0, rows),
@@ -82,7 +90,8 @@ function dofStates({ size, constrained, rows }: Constraints): Uint8Array {
 }
 
 /**
- * For each shared dof of an element: the two corners that it is interpolated from, or −1 for none, and their weights.
+ * For each dof on the skeleton (the vertices and edges) of an element: the two corners that it is interpolated from, or
+ * −1 for none, and their weights.
  */
 function edgeInterpolation(element: Element, ofRedundancy: boolean): { ends: Int32Array; weights: Float64Array } {
   const { skeleton, cell } = element;
@@ -91,6 +100,7 @@ function edgeInterpolation(element: Element, ofRedundancy: boolean): { ends: Int
   skeleton.forEach((dof, i) => {
     if (!isValueOrMean(dof)) return;
     const factor = ofRedundancy ? (linearDependenceOf(element)?.[i] ?? 0) : 1;
+    // Side s starts at corner s, and a dof at a vertex has t = 0.
     ends[2 * i] = dof.side;
     ends[2 * i + 1] = dof.t > 0 ? (dof.side + 1) % CORNERS[cell].length : dof.side;
     weights[2 * i] = factor * (1 - dof.t);

@@ -1,3 +1,6 @@
+// Estimates the range of the diffusion coefficient from samples. Iterative refinement judges by it how small a flux can
+// be and still matter.
+
 import { ringAt, type Mesh } from '../../core/mesh/mesh.js';
 import { compile } from '../../formula/compile.js';
 import { switchesIn } from '../../formula/switches.js';
@@ -15,14 +18,15 @@ export interface CoefficientRange {
 }
 
 /**
- * A is evaluated at the samples of each subdomain. Where it may jump, it is evaluated at the centre of every cell too,
- * since a thin layer can pass between the samples.
+ * A is evaluated at the sample points of each subdomain. Where its formula has a jump or a kink, it is evaluated at the
+ * centre of every cell too, since a thin layer can pass between the samples.
  */
 export function coefficientRangeOf(mesh: Mesh, { markers, subdomains }: CellTerms): CoefficientRange {
+  // Entry 0 is for Axx, and entry 1 for Ayy.
   const min = Float64Array.of(Infinity, Infinity);
   const max = Float64Array.of(0, 0);
   let minCoefficient = Infinity;
-  /** `diagonals` holds Axx and Ayy at each of the points. */
+  /** `diagonals` holds Axx and Ayy at each of the points. Values that are not positive and finite are skipped. */
   const include = (points: Float64Array, diagonals: Float64Array): void => {
     for (let q = 0; 2 * q < points.length; q++) {
       for (let axis = 0; axis < 2; axis++) {

@@ -2,6 +2,10 @@
 // coefficient inside them. This file finds those cells, so that thin ones can be smoothed along lines and the rest can
 // get an exact solve. Elements with dofs at the vertices alone need neither, since algebraic multigrid copes with such
 // cells.
+//
+// A line is a chain of unknowns across thin cells, which the smoother solves for at once. cell-gauge.ts takes a reading
+// of each cell. Its difficulty is the contrast of the coefficient in it, times the anisotropy that lines leave; a cell
+// is slow if that exceeds `SLOW_DIFFICULTY`.
 
 import { flags } from '../../base/memory.js';
 import { elementsOf, type SpaceBlock } from '../../bases/space.js';
@@ -15,7 +19,7 @@ import { partnersAcross } from './thin-cells.js';
 
 /** The difficulty from which multigrid stalls. Such a cell always gets an exact solve. */
 const STALLING_DIFFICULTY = 1e4;
-/** Cells that only slow it get one if they are at most this fraction of all, since its cost outgrows their number. */
+/** Slow cells get an exact solve too if they are at most this fraction of all, since its cost outgrows their number. */
 const MAX_SLOW_FRACTION = 0.3;
 /** Lines pay if this fraction of the cells are thin, or if one is so thin that it would slow multigrid. */
 const MIN_THIN_FRACTION = 0.02;
@@ -23,7 +27,10 @@ const MIN_THIN_FRACTION = 0.02;
 export interface Difficulties {
   /** The unknowns of the cells that need an exact solve, in ascending order. */
   readonly difficultUnknowns: Int32Array;
-  /** The lines through the thin cells, if they pay; see `partnersAcross`. */
+  /**
+   * The lines through the thin cells, if they pay: for each unknown, its two neighbours in its line. See
+   * `partnersAcross`.
+   */
   readonly partners?: Int32Array;
 }
 
@@ -41,6 +48,7 @@ export function difficultiesOf(constrained: ConstrainedSystem): Difficulties {
   const isDifficult = new Uint8Array(size);
   for (const { cell, difficulty } of slowCells) {
     if (difficulty < STALLING_DIFFICULTY && slowCells.length > MAX_SLOW_FRACTION * cells) continue;
+    // The dofs from `size` on are interior ones, which static condensation has taken out of the system.
     for (const dof of space.dofsOn(cell)) if (dof < size) isDifficult[dof] = 1;
   }
   const byUnknown = dropConstrained(constraints, isDifficult);
@@ -64,6 +72,7 @@ class Survey {
     this.shortSides = flags(cellCount(mesh));
     this.readingByMatrix = matrices.count < cellCount(mesh) / 2 ? new Map() : undefined;
     const gaugeOf = perKind((kind) => new CellGauge(mesh, kind, cellTerms));
+    // A square of a grid is cut into `pieces`, its cells. With no more matrices than those, all squares are alike.
     const repeatsOneSquare = mesh.grid !== undefined && matrices.count <= mesh.grid.pieces.length;
     workspace.scoped(() => {
       const isEasy = workspace.flags(cellCount(mesh));

@@ -1,5 +1,5 @@
-// The lifting of Dirichlet data: a function g of the space that has the constrained values. The solver then finds u −
-// g.
+// The lifting of Dirichlet data: a function g of the space that has the constrained values. The solver then finds
+// u − g. The data of a constrained dof is the constant term of its constraint, which for a Dirichlet dof is its value.
 
 import { memoizePerObject } from '../../base/cache.js';
 import { flags } from '../../base/memory.js';
@@ -11,9 +11,9 @@ import { CORNERS } from '../../core/mesh/reference-cell.js';
 import { onlyFixesDofs } from '../assembly/constrained-vectors.js';
 
 export interface Lifting {
-  /** Its coefficients that are not 0, by dof. */
+  /** The coefficients of g, by dof. Those that are not listed are 0. */
   readonly values: ReadonlyMap<number, number>;
-  /** The cells on which it is not 0, each as a block of its own. */
+  /** The cells on which g is not 0, each as a block (a range of cells) of its own. */
   readonly cells: readonly SpaceBlock[];
 }
 
@@ -51,9 +51,11 @@ export function liftingOf(space: BasisSpace, constraints: Constraints): Lifting 
 }
 
 /**
- * The local dofs that are values on an edge, each with the dofs at the two ends of that edge and its fraction along it.
+ * The local dofs that are values or means on an edge, each with the value dofs at the two ends of that edge and its
+ * fraction t along it. An edge whose ends have no such dofs is left out.
  */
 const edgeValuesOf = memoizePerObject(({ skeleton, cell }: Element) => {
+  // The skeleton lists the dofs of vertices and edges. A vertex's dof has the number of its corner as its `side`.
   const dofAt = (corner: number): number =>
     skeleton.findIndex(
       (dof) => dof.entity === 'vertex' && dof.side === corner % CORNERS[cell].length && isValueOrMean(dof),

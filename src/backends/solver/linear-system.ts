@@ -15,7 +15,10 @@ import { multiplicativeSchwarz } from '../multigrid/schwarz.js';
 import { isLinearOnEdges, vertexProlongation } from './coarse-space.js';
 import { difficultiesOf } from './difficult-cells.js';
 
-/** The system CᵀAC on the unknowns. Its matrix and its multigrid cycle are made only if the solver asks for them. */
+/**
+ * The system CᵀAC on the unknowns û, for the constraints u = C·û + g. Its matrix and its multigrid cycle are made only
+ * if the solver asks for them.
+ */
 export function linearSystem(constrained: ConstrainedSystem): LinearSystem {
   return {
     size: constrained.constraints.unknowns,
@@ -31,7 +34,9 @@ export function linearSystem(constrained: ConstrainedSystem): LinearSystem {
  */
 function bestIteration(constrained: ConstrainedSystem): Iteration {
   const { workspace, space } = constrained.system;
+  // `partners` links the unknowns across thin cells into lines, each of which the smoother solves for at once.
   const { difficultUnknowns, partners } = difficultiesOf(constrained);
+  // An element is redundant if some mix of its functions is 0 all over a cell, as in the Fortin–Soulie triangle.
   const isRedundant = elementsOf(space).some(linearDependenceOf);
   if (difficultUnknowns.length === 0 && !partners && !isRedundant) {
     const onGrid = gridIteration(constrained);
@@ -45,6 +50,7 @@ function bestIteration(constrained: ConstrainedSystem): Iteration {
   // There is no matrix if the system was too small to coarsen.
   if (!matrix) return directIteration(systemMatrix(constrained));
   if (difficultUnknowns.length === 0) return iterationOf(matrix, preconditioner);
+  // Multigrid has reordered the unknowns. A typed array sorts by value.
   const difficultRows = difficultUnknowns.map((unknown) => matrix.layout.placeOf[unknown]).sort();
   return iterationOf(matrix, multiplicativeSchwarz(preconditioner, matrix, difficultRows));
 }
@@ -54,15 +60,23 @@ function bestIteration(constrained: ConstrainedSystem): Iteration {
  */
 function cycleThroughVertices(constrained: ConstrainedSystem, isRedundant: boolean, partners?: Int32Array): Cycle {
   const { workspace, space } = constrained.system;
+  // The smoother keeps one triangle of the matrix. Unless constraints tie dofs together, that is summed directly.
   let matrix = sumOnUnknowns(constrained)?.half(partners);
   if (!matrix) {
     const whole = systemRows(constrained);
     matrix = halfMatrixOf(workspace, whole, partners);
     workspace.release(...whole.arrays);
   }
-  const hasOnlyValues = !elementsOf(space).some(hasDerivatives);
-  const cycle = cycleWithProlongation(matrix, vertexProlongation(constrained), hasOnlyValues);
+  // Dofs that are derivatives get nothing from the vertices, so linear functions are then not reproduced.
+  const reproducesLinears = !elementsOf(space).some(hasDerivatives);
+  const cycle = cycleWithProlongation(matrix, vertexProlongation(constrained), reproducesLinears);
   if (!isRedundant) return { matrix, preconditioner: cycle };
-  const redundantCycle = cycleWithProlongation(matrix, vertexProlongation(constrained, true), hasOnlyValues);
-  return { matrix, preconditioner: additivePreconditioner(cycle, redundantCycle, workspace.floats(matrix.half.rows)) };
+  const ofRedundancy = true;
+  const redundantCycle = cycleWithProlongation(
+    matrix,
+    vertexProlongation(constrained, ofRedundancy),
+    reproducesLinears,
+  );
+  const scratch = workspace.floats(matrix.half.rows);
+  return { matrix, preconditioner: additivePreconditioner(cycle, redundantCycle, scratch) };
 }

@@ -1,9 +1,13 @@
 // Solves a constrained system, and then improves the solution by iterative refinement (Wilkinson, 1963).
 //
 // An assembled matrix times u is right only to about ε·|A|·|u|. Where the coefficient has a high contrast, that is more
-// than the flux through its low parts. The residual is therefore computed cell by cell, from differences of u, and the
-// solution is corrected by it for as long as it shows in the fluxes. "The flow" below is the sum of the sizes of all
-// loads and reactions.
+// than the flux through the regions where it is low. The residual is therefore computed cell by cell, from differences
+// of u, and the solution is corrected by it for as long as it shows in the fluxes. "The flow" below is the sum of the
+// sizes of all loads and reactions, which is the scale for a flux. The contrast is the coefficient's largest value over
+// its smallest.
+//
+// The constraints are u = C·û + g, with the unknowns û. `restrict` applies Cᵀ and `expand` applies C, both in place.
+// `space.unity` is 1 for a dof that is a value or a mean, and 0 for any other.
 
 import { sumOf } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
@@ -23,37 +27,43 @@ import { liftingOf } from './lifting.js';
 /** A solution, with what its last residual shows. */
 export interface Refined {
   readonly field: OffsetField;
-  /** The reaction a(u, Nᵢ) − l(Nᵢ) at each dof that is constrained or tied, which is the flux that enters there. */
+  /**
+   * The reaction a(u, Nᵢ) − l(Nᵢ) at each dof that is constrained, or tied to others as on a periodic side, which is
+   * the flux that enters there.
+   */
   readonly nodalFluxes: ReadonlyMap<number, number>;
-  /** a(w, w) for w = u less its offset, without the system's `interiorEnergy`. */
+  /** a(w, w) by the condensed matrices, for w = u − offset. It lacks the system's `interiorEnergy`. */
   readonly condensedEnergy: Energy;
   /** A flow below this is round-off. */
   readonly minFlow: number;
 }
 
 /**
- * Σ|residual| bounds the error in any flux. It may be this many tolerances of the flow, which a solve with no contrast
- * reaches at once. It need never be below `MIN_RELATIVE_RESIDUAL` of the flow.
+ * Σ|residual| bounds the error in any flux. Its goal is this factor times the solver's tolerance times the flow, which
+ * a solve with no contrast reaches at once. The goal need never be below `MIN_RELATIVE_RESIDUAL` of the flow.
  */
 const RESIDUAL_TOLERANCES = 1e3;
 const MIN_RELATIVE_RESIDUAL = 1e-10;
 /**
- * In a part that a low coefficient encloses, u depends on the small flux through that enclosure. So the flow counts as
- * no more than this many times that flux.
+ * In a region that a low coefficient encloses, u depends on the small flux through that enclosure. So the flow counts
+ * as no more than this many times that flux.
  */
 const MAX_FLOW_OVER_WEAKEST = 100;
 /**
  * Two steps that together gain less than this factor have met the round-off in the element matrices. One step may gain
- * little: it can spend all its digits on the height of a plateau, which has far more energy than the rest of the
- * residual.
+ * little: it can spend all its digits on the value of u in a highly conducting region, which has far more energy than
+ * the rest of the residual.
  */
 const MIN_GAIN = 4;
-/** Each correction aims at this fraction of the goal, but asks for no more digits than any solve can give. */
+/**
+ * Each correction aims at this fraction of the goal for the residual, but at no finer tolerance than
+ * `MIN_CORRECTION_TOLERANCE`, which any solve can reach.
+ */
 const OVERSHOOT = 0.1;
 const MIN_CORRECTION_TOLERANCE = 1e-8;
 /**
- * A flow below this fraction of the first residual is round-off: the digits of two doubles, less those wanted of a
- * flux.
+ * A flow below this fraction of the first residual is round-off. The solution is kept as a sum of two doubles, and this
+ * is their digits less those that a flux needs.
  */
 const MIN_RELATIVE_FLOW = 1e-20;
 /** Beyond this contrast, a true flux through the lowest coefficient could pass for round-off in the highest. */
@@ -64,7 +74,10 @@ const rangeOf = memoizePerObject((mesh: Mesh) =>
   memoizePerObject((cellTerms: CellTerms) => coefficientRangeOf(mesh, cellTerms)),
 );
 
-/** Finds the coefficients of the dofs that are left in a system. `tolerance` is for the relative error in energy. */
+/**
+ * Finds the coefficients of the dofs that static condensation has left in a system. `tolerance` is for the relative
+ * error in energy.
+ */
 export function solveWithRefinement(constrained: ConstrainedSystem, solver: LinearSolver, tolerance: number): Refined {
   const { system, constraints, tied } = constrained;
   const { space, size, workspace } = system;
@@ -86,6 +99,8 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
     const nodalFluxes = new Map([...constraints.constrained, ...tied.dofs].map((dof) => [dof, -residual[dof]]));
     const flow =
       minFlow + netLoadSize(system, field) + sumOf(nodalFluxes, ([dof, flux]) => space.unity[dof] * Math.abs(flux));
+    // An estimate of the flux through the lowest coefficient: that coefficient times the range of u, or the flow
+    // divided by the contrast if that is more.
     const weakestFlow =
       contrast > MAX_FLOW_OVER_WEAKEST
         ? Math.max(flow / contrast, minCoefficient * spreadOf(coefficients.subarray(0, size), space.unity))
@@ -93,7 +108,8 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
     const goal =
       Math.max(RESIDUAL_TOLERANCES * tolerance, MIN_RELATIVE_RESIDUAL) *
       Math.min(flow, MAX_FLOW_OVER_WEAKEST * weakestFlow);
-    const residualSize = sumOfSizes(restrict(constraints, residual), isValueUnknown);
+    const residualOfUnknowns = restrict(constraints, residual);
+    const residualSize = sumOfSizes(residualOfUnknowns, isValueUnknown);
     const isWorthCorrecting = residualSize > goal && MIN_GAIN * residualSize < sizeBeforePrevious;
     if (!isWorthCorrecting) {
       workspace.release(residual);
@@ -114,8 +130,8 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
 }
 
 /**
- * Solves CᵀAC·û = Cᵀ(b − A·g) for the lifting g, and gives u = C·û + g. One array holds first the right side and then
- * the solution. `liftedLoadSize` is Σ|b − A·g|, or 0 if g is 0.
+ * Solves CᵀAC·û = Cᵀ(b − A·g) for the lifting g, a function that meets the constraints, and gives u = C·û + g. One
+ * array holds first the right side and then the solution. `liftedLoadSize` is Σ|b − A·g|, or 0 if g is 0.
  */
 function solveOnce(
   { system, constraints }: ConstrainedSystem,
@@ -139,7 +155,11 @@ function solveOnce(
     });
     return sumOfSizes(vector, space.unity);
   });
-  const hasReclaimedMemory = system.matrices.lendDuring(() => solver.solve(restrict(constraints, vector), tolerance));
+  // Large element matrices lend their memory to the solver. Taking it back destroys the solver's set-up.
+  const hasReclaimedMemory = system.matrices.lendDuring(() => {
+    const rightSide = restrict(constraints, vector);
+    solver.solve(rightSide, tolerance);
+  });
   if (hasReclaimedMemory) solver.forgetSetUp();
   expand(constraints, vector);
   addLifting(vector);
@@ -153,7 +173,9 @@ function cellwiseProduct({ system, constraints }: ConstrainedSystem): Multiply {
   return (x, y) => {
     for (let i = 0; i < x.length; i++) minusX[i] = -x[i];
     expand(constraints, minusX);
-    subtractProduct(system, { space: system.space, coefficients: minusX, offset: 0 }, product.fill(0));
+    // Subtracting A·(−C·x) from 0 leaves A·C·x.
+    product.fill(0);
+    subtractProduct(system, { space: system.space, coefficients: minusX, offset: 0 }, product);
     y.set(restrict(constraints, product));
   };
 }
@@ -188,7 +210,10 @@ function spreadOf(values: Float64Array, isCounted: Uint8Array): number {
   return max - min;
 }
 
-/** About Σ|l(Nᵢ) − uᵢ·a(1, Nᵢ)|: the loads, less what the terms in u·v take of them. */
+/**
+ * About Σ|l(Nᵢ) − uᵢ·a(1, Nᵢ)|: the loads, less what the reaction and Robin terms take of them. The row sums are the
+ * a(1, Nᵢ). With no such terms and no integrals over facets, it is ∫|f|.
+ */
 function netLoadSize(system: CellSystem, { coefficients }: OffsetField): number {
   const { space, size, load, facetTerms, totals, cellRowSums, facetRowSums } = system;
   if (!cellRowSums && facetTerms.length === 0) return totals.sizeOverCells;

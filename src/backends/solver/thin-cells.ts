@@ -22,7 +22,10 @@ import { eliminateTrailing, packedSize } from '../kernels/portable/packed.js';
 const ALIGNMENT_TOLERANCE = 1e-6;
 /** An energy below this fraction of the matrix's largest entry is round-off. */
 const ZERO_ENERGY = 1e-9;
-/** The coarse level holds the functions that are linear along a thin cell, of which there are two. */
+/**
+ * The coarse level holds the functions that are linear along a thin cell, of which there are two. A null space of that
+ * size needs no lines.
+ */
 const COARSE_FUNCTIONS = 2;
 
 /**
@@ -54,6 +57,7 @@ function linkInBlock(
     for (let k = 0; k < pairs.length; k += 2) {
       const i = unknownOf[cellDofs[cellStart[cell] + pairs[k]]];
       const j = unknownOf[cellDofs[cellStart[cell] + pairs[k + 1]]];
+      // A constrained dof is no unknown.
       if (i < 0 || j < 0) continue;
       const areLinked = partners[2 * i] === j + 1;
       // An unknown has two neighbours at most, so where lines meet, the first to come keeps it.
@@ -65,7 +69,10 @@ function linkInBlock(
   }
 }
 
-/** For each side of an element, the lines parallel to it. A line lists its shared dofs in their order along it. */
+/**
+ * For each side of an element, the lines parallel to it. A line lists its dofs of the skeleton (the vertices and edges)
+ * in their order along it.
+ */
 function linesOf({ cell, skeleton }: Element): number[][][] {
   const points = skeleton.map(({ side, t }) => pointOnSide(cell, side, t));
   return CORNERS[cell].map((_, side) => {
@@ -78,7 +85,9 @@ function linesOf({ cell, skeleton }: Element): number[][][] {
   });
 }
 
-/** For each side of an element, the pairs of dofs that follow one another on the lines parallel to it. */
+/**
+ * For each side of an element, the pairs of dofs that follow one another on the lines parallel to it, as one flat list.
+ */
 const neighbourPairsOf = memoizePerObject((element: Element): Int32Array[] =>
   linesOf(element).map((lines) =>
     Int32Array.from(lines.flatMap((line) => line.slice(1).flatMap((dof, k) => [line[k], dof]))),
@@ -86,18 +95,20 @@ const neighbourPairsOf = memoizePerObject((element: Element): Int32Array[] =>
 );
 
 /**
- * Whether line smoothing works for an element. The error that a point smoother leaves on a thin cell is constant along
- * its short side. Lines remove it if every such function is a sum of functions that each live on one line. That holds
- * for Lagrange elements and not for all others, so this counts both kinds of function.
+ * Whether line smoothing works for an element. The error that a point smoother leaves on a thin cell is constant in the
+ * direction of its short side. Lines remove it if every such function is a sum of functions that each live on one line.
+ * That holds for Lagrange elements and not for all others. So for each side this compares the dimension of the space of
+ * such functions with the number of lines whose shape functions add up to one of them.
  */
 export const suitsLines = memoizePerObject((element: Element): boolean => {
   const { cell, size, skeleton, degree } = element;
   if (!skeleton.every(isNodal)) return false;
   const values = cellValues(singleCell(CORNERS[cell]), element, degree + 1);
-  values.reinit(0);
+  const onlyCell = 0;
+  values.reinit(onlyCell);
   return linesOf(element).every((lines, side) => {
-    // The condensed matrix of ∫(t·∇u)·(t·∇v), for the tangent t of the side. Its null space is the functions in
-    // question.
+    // The matrix of ∫(t·∇u)·(t·∇v) for the tangent t of the side, with its interior dofs condensed. Its null space is
+    // the functions that are constant in the direction t.
     const [dx, dy] = sideTangent(cell, side);
     const alongSide = mapCoefficients(gradUGradV([dx * dx, dx * dy, dy * dy]), (entry) =>
       values.weights.map(() => entry),
@@ -105,7 +116,9 @@ export const suitsLines = memoizePerObject((element: Element): boolean => {
     const matrix = new Float64Array(packedSize(size));
     addLocalMatrix(alongSide, values, matrix);
     const zeroEnergy = ZERO_ENERGY * largestMagnitude(matrix);
-    if (!eliminateTrailing(matrix, 0, size, skeleton.length)) return false;
+    const matrixStart = 0;
+    const isCondensed = eliminateTrailing(matrix, matrixStart, size, skeleton.length);
+    if (!isCondensed) return false;
 
     const condensed = new Matrix(skeleton.map((_, i) => skeleton.map((_, j) => matrix[packedIndex(i, j)])));
     const { realEigenvalues } = new EigenvalueDecomposition(condensed, { assumeSymmetric: true });
