@@ -1,6 +1,7 @@
-// Adaptive integration over the pieces of a cell, by bisection. Each piece is the image of the unit square, which is
-// divided into boxes. The error of a box is estimated by how much its integrals change when it is halved, and the box
-// with the largest error is halved next, as in a globally adaptive quadrature routine.
+// Adaptive integration over the pieces of a cell, by bisection. A piece is a triangle or a quadrilateral in the
+// reference cell. It is the image of the unit square of (s, t), which is divided into boxes [s₀, s₁, t₀, t₁]. The error
+// of a box is estimated by how much its integrals change when it is halved, and the box with the largest error is
+// halved next, as in a globally adaptive quadrature routine.
 //
 // A box is halved in one direction only, the one that changes its integrals more. So the boxes can close in on a whole
 // side at which the integrand is singular. If it behaves like a power of the distance there, then the changes of
@@ -11,7 +12,7 @@ import { WHOLE_PIECE, type Box, type Piece } from '../core/quadrature.js';
 
 /** These many halvings are enough to follow a singular corner down to the narrowest box. */
 const MAX_HALVINGS = 300;
-/** In a narrower box, coordinates have no digits left. */
+/** Widths are fractions of the unit square. In a narrower box than this, coordinates have no digits left. */
 const MIN_WIDTH = 2 ** -44;
 /** A geometric series is summed only for a box that is at most this wide. */
 const MAX_EXTRAPOLATION_WIDTH = 2 ** -16;
@@ -27,8 +28,8 @@ export interface BoxIntegrand {
   /** For each component, the absolute error allowed on a box. It is infinite for one that need not settle. */
   readonly tolerances: readonly number[];
   /**
-   * The components that may be singular. The series of the first is watched. Any others must have the same singular
-   * part as the first, since they get the same tail.
+   * The components that may be singular. The geometric series is that of the changes in the first. Any others must have
+   * the same singular part as the first, since they get the same tail.
    */
   readonly singularComponents: readonly number[];
 }
@@ -49,7 +50,7 @@ interface IntegratedBox {
 /** A box that has been cut in two. */
 interface Halving {
   readonly halves: readonly IntegratedBox[];
-  /** The largest quotient of a component's estimated error and its tolerance. A settled box has at most 1. */
+  /** The largest quotient of a component's estimated error and its tolerance. A box is settled if this is at most 1. */
   readonly errorQuotient: number;
   /** How much the cut has changed the first singular component. */
   readonly change: number;
@@ -91,6 +92,7 @@ function bestHalving(integrand: BoxIntegrand, whole: IntegratedBox, parent?: Hal
   const halving = inS.errorQuotient >= inT.errorQuotient ? inS : inT;
   if (!parent || widthOf(whole.box) > MAX_EXTRAPOLATION_WIDTH || !isGeometric(halving, parent)) return halving;
 
+  // The tail r·change + r²·change + … goes to either half, since only their sum is used. The box is then settled.
   const { halves, change, ratio } = halving;
   const tail = (change * ratio) / (1 - ratio);
   for (const k of integrand.singularComponents) halves[0].integrals[k] += tail;

@@ -8,24 +8,31 @@ import { tabulate } from '../core/element.js';
 import { mapElements, type LocalSolution, type Solution } from './solution.js';
 
 /**
- * The function u = offset + Σ uᵢ·Nᵢ of a field. With `isOnOutline` it is u as the boundary conditions see it, which is
- * valid on the sides of the cells alone. That makes a difference only for some nonconforming elements.
+ * The function u = offset + Σ uᵢ·Nᵢ of a field. With `isForBoundary` it is u as the boundary conditions see it, which
+ * is valid on the sides of the cells alone. That makes a difference only for some nonconforming elements, such as
+ * Wilson's, of whose functions the boundary sees just the conforming parts.
  */
-export function solutionOf(field: OffsetField, isOnOutline = false): Solution {
+export function solutionOf(field: OffsetField, isForBoundary = false): Solution {
   const { mesh, blocks } = field.space;
-  return mapElements(mesh, blocks, (element) => localSolutionOf(field, element, isOnOutline));
+  return mapElements(mesh, blocks, (element) => localSolutionOf(field, element, isForBoundary));
 }
 
-function localSolutionOf(field: OffsetField, element: Element, isOnOutline: boolean): LocalSolution {
+function localSolutionOf(field: OffsetField, element: Element, isForBoundary: boolean): LocalSolution {
   // The functions on the reference cell in which u is written. They differ from the element's own for a Hermite
-  // element, for example, whose functions are combined anew on each cell.
-  const shapes = isOnOutline && !element.fitting ? elementForBoundaryIntegrals(element) : parentOf(element);
+  // element, for example, whose functions are combined anew on each cell from those of a parent element. Such an
+  // element has a `fitting`, and `change` takes its coefficients to the parent's.
+  const shapes = isForBoundary && !element.fitting ? elementForBoundaryIntegrals(element) : parentOf(element);
   const change = changeOfBasis(field.space.mesh, element);
+  // This writes a cell's coefficients less a constant c, and then c, so that the gradient loses no digits to the size
+  // of u.
   const gatherDofs = differenceGatherer(element)(element.size);
   const dofValues = new Float64Array(element.size + 1);
   const local = new Float64Array(shapes.size + 1);
 
-  /** Writes the coefficients of `shapes` on a cell, and then the constant that they leave out, less the offset. */
+  /**
+   * Writes the coefficients of `shapes` on a cell, and then the constant c that they leave out. The field's offset is
+   * not in c.
+   */
   const gather = (cell: number, out: Float64Array): void => {
     if (!change) return gatherDofs(field, cell, out);
     gatherDofs(field, cell, dofValues);
@@ -53,6 +60,7 @@ function localSolutionOf(field: OffsetField, element: Element, isOnOutline: bool
         out[shapes.size] += field.offset;
       },
     },
+    // Kernels can read the field directly only if u is written in the element's own functions on every cell.
     expansion: change || shapes !== element ? undefined : { field, element },
   };
 }

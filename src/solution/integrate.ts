@@ -1,5 +1,6 @@
 // Integrals of formulas of a solution, such as ∫u·x² dx. The core's `integrate` sums them with one Gauss rule. Where
 // that rule does not resolve the formula, it is given the formula's adaptive projection instead, just as assembly is.
+// That is its L2 projection on polynomials, from moments that are integrated adaptively.
 
 import type { FormulaForm } from '../backends/forms/formula-form.js';
 import type { Evaluate } from '../backends/integration/line-sampler.js';
@@ -24,7 +25,10 @@ import { pointInCell, pointInCellText } from '../meshing/queries/cell-points.js'
 import { compilePointFormulas, formulaOfTerm, INPUTS_PER_POINT, packInputs } from './point-formulas.js';
 import { SolutionValues, type LocalSolution, type Solution } from './solution.js';
 
-/** Gauss points each way beyond those for products of two functions: of the rule, and of the rule that checks it. */
+/**
+ * Gauss points each way beyond the p + 1 that products of two functions of degree p need: of the rule, and of the rule
+ * that checks it.
+ */
 const EXTRA_POINTS = 3;
 const CHECKING_POINTS = 6;
 /** The two rules agree if they differ by less than this fraction of the integrand's size. */
@@ -32,7 +36,7 @@ const AGREEMENT = 1e-11;
 /** Values of the integrand are taken to be round-off below this fraction of its mean size. */
 const RELATIVE_NOISE = 1e-14;
 /** Jumps are looked for this fraction of the way from the boundary of a cell to its centre, and further inside. */
-const LOOKOUT_DEPTH = 1e-9;
+const JUMP_PROBE_DEPTH = 1e-9;
 /** An integral that may be off by more than this fraction is warned of. */
 const MAX_SILENT_ERROR = 1e-6;
 
@@ -62,13 +66,17 @@ export function integrateForm(form: FormulaForm, solution: Solution, warn: Warn)
   );
 }
 
-/** The integral of a formula in x, y, u, u_x and u_y. It refuses one that has no finite integral. */
+/**
+ * The integral of a formula in x, y, u, u_x and u_y, `over` some cells, some facets or a point. It refuses one that has
+ * no finite integral.
+ */
 export function integrateFormula(formula: Formula, over: Measure, solution: Solution, warn: Warn): number {
   const u = asDiscreteFunction(solution);
   const integrand = new SolutionFormula(formula, solution, u);
   const integralOf = (coefficient: Coefficient): number =>
     integrate([{ over, integrand: [{ coefficient }] }], u, { extraPoints: EXTRA_POINTS });
 
+  // A first pass finds the mean of |formula|, which is the scale for the tolerances of the second.
   const sizes = {
     valuesAt: (rule: MappedRule) =>
       integrand.sample(rule).map((value) => (Number.isFinite(value) ? Math.abs(value) : 0)),
@@ -77,14 +85,17 @@ export function integrateFormula(formula: Formula, over: Measure, solution: Solu
   const integral = integralOf({ valuesAt: (rule) => integrand.resolvedValues(rule, meanSize) });
 
   const { divergent, unconverged } = integrand.log;
-  for (const { cell, reference } of divergent.slice(0, 1)) {
+  if (divergent.length > 0) {
+    const { cell, reference } = divergent[0];
     const place = pointText(...pointInCell(solution.mesh, cell, reference));
     throw new InputError(`${formula.place}: it has no finite integral near ${place}; make it less singular there.`);
   }
+  // `share` is the estimated relative error on the worst cell.
   for (const { cell, share } of unconverged.values()) {
     if (share <= MAX_SILENT_ERROR) continue;
     const place = pointInCellText(solution.mesh, cell);
-    const accuracy = briefNumber(share, 1);
+    const digits = 1;
+    const accuracy = briefNumber(share, digits);
     warn(`${formula.place}: its integral over the cell at ${place} has settled only to ${accuracy}; use more cells.`);
   }
   return integral;
@@ -122,24 +133,25 @@ class SolutionFormula {
     const values = this.sample(rule);
     if (rule instanceof PointRule) return values;
     const { cell } = rule;
-    const { element, finerRule, order, lookout, projection } = this.toolsFor(rule);
+    const { element, finerRule, order, jumpProbe, projection } = this.toolsFor(rule);
     finerRule.reinit(cell);
     const change = dot(finerRule.weights, this.sample(finerRule)) - dot(rule.weights, values);
     const size = sumOf(values.keys(), (q) => rule.weights[q] * (Math.abs(values[q]) + meanSize));
-    if (Math.abs(change) <= AGREEMENT * size && size < Infinity && !this.switchesOn(cell, lookout)) return values;
+    if (Math.abs(change) <= AGREEMENT * size && size < Infinity && !this.hasJumpOrKink(cell, jumpProbe)) return values;
 
     this.cell = cell;
     const noise = RELATIVE_NOISE * meanSize;
+    // The projection overwrites `values`, in a cell for each of the pieces on which the element is smooth.
     if (rule instanceof FacetRule) projection.onFacet(rule, noise, values);
     else element.pieces.forEach((piece, k) => projection.onPiece(cell, piece, noise, values.subarray(k * order ** 2)));
     return values;
   }
 
-  /** Whether the formula has a jump or a kink inside a cell, as far as the points of `lookout` show. */
-  private switchesOn(cell: number, lookout: MappedRule): boolean {
+  /** Whether the formula has a jump or a kink inside a cell, as far as the points of `jumpProbe` show. */
+  private hasJumpOrKink(cell: number, jumpProbe: MappedRule): boolean {
     if (!this.branch) return false;
-    lookout.reinit(cell);
-    return new Set(this.sample(lookout, this.branch)).size > 1;
+    jumpProbe.reinit(cell);
+    return new Set(this.sample(jumpProbe, this.branch)).size > 1;
   }
 
   private makeTools(rule: MappedRule): Tools {
@@ -151,8 +163,8 @@ class SolutionFormula {
     const finerRule = isFacet
       ? new FacetRule(mesh, { cell: kind, pieces, degree: degree + CHECKING_POINTS - EXTRA_POINTS }, rule.side)
       : new MappedRule(mesh, kind, cellRule(pieces, degree + 1 + CHECKING_POINTS));
-    const points = packPoints(pullInside(CORNERS[kind], lattice(kind, 2 * degree + 2), LOOKOUT_DEPTH));
-    const lookout = new MappedRule(mesh, kind, { points, weights: new Float64Array(points.length / 2).fill(1) });
+    const points = packPoints(pullInside(CORNERS[kind], lattice(kind, 2 * degree + 2), JUMP_PROBE_DEPTH));
+    const jumpProbe = new MappedRule(mesh, kind, { points, weights: new Float64Array(points.length / 2).fill(1) });
 
     const evaluatorOf =
       (kernel: Kernel): Evaluate =>
@@ -166,7 +178,7 @@ class SolutionFormula {
       evaluate: evaluatorOf(this.kernel),
       evaluateBranch: this.branch && evaluatorOf(this.branch),
     };
-    return { element, order, finerRule, lookout, projection: new Projection(mesh, kind, rough, order, this.log) };
+    return { element, order, finerRule, jumpProbe, projection: new Projection(mesh, kind, rough, order, this.log) };
   }
 }
 
@@ -176,8 +188,11 @@ interface Tools {
   /** The rule's number of Gauss points in each direction. */
   readonly order: number;
   readonly finerRule: MappedRule;
-  /** Points that reach nearly to the boundary of the cell, where a jump can hide from Gauss points. */
-  readonly lookout: MappedRule;
+  /**
+   * Points that reach nearly to the boundary of the cell, where a jump can hide from Gauss points. Their weights are
+   * not used.
+   */
+  readonly jumpProbe: MappedRule;
   readonly projection: Projection;
 }
 

@@ -6,7 +6,10 @@ import type { Derivative, Integrand, Term } from '../core/form.js';
 import { compile, type Kernel } from '../formula/compile.js';
 import { add, multiply, ONE, variable, ZERO, type Expression } from '../formula/tree.js';
 
-/** The variables for the solution and its gradient, in the order of the core's `Derivative`. */
+/**
+ * The variables for the solution and its gradient, in the order of the core's `Derivative`, which therefore indexes
+ * this list.
+ */
 export const SOLUTION_VARIABLES = ['u', 'u_x', 'u_y'];
 
 const INPUTS = ['x', 'y', ...SOLUTION_VARIABLES];
@@ -42,6 +45,7 @@ export function formulaOfIntegrand(integrand: Integrand<FormulaCoefficient>): Ex
   return integrand.reduce((sum, term) => add(sum, formulaOfTerm(term)), ZERO);
 }
 
+/** The variable for the trial or the test factor of a term, or 1 if the term has no such factor. */
 function factorOf(derivative?: Derivative): Expression {
   return derivative === undefined ? ONE : variable(SOLUTION_VARIABLES[derivative]);
 }

@@ -24,6 +24,7 @@ export function withShifts({ mesh, blocks }: Solution, shifts: Float64Array): So
         const evaluate = element.atPoints(points);
         return (cell, out) => {
           evaluate(cell, out);
+          // `out` holds u and its two derivatives for each point.
           for (let k = 0; k < out.length; k += 3) out[k] += shifts[cell];
         };
       },
@@ -31,10 +32,12 @@ export function withShifts({ mesh, blocks }: Solution, shifts: Float64Array): So
         element: coefficients.element,
         gather(cell, out) {
           coefficients.gather(cell, out);
+          // The entry after the coefficients is the cell's constant term.
           out[coefficients.element.size] += shifts[cell];
         },
       },
-      // An expansion has room for one set of shifts.
+      // An expansion, through which kernels read the solver's coefficients directly, has room for one set of shifts.
+      // Without it the solution is sampled by the slower path above.
       expansion: expansion && !expansion.shifts ? { ...expansion, shifts } : undefined,
     };
   });
@@ -81,12 +84,13 @@ function exactSampler(mesh: Mesh, element: LocalSolution, exact: Formula): CellQ
     const computed = new SolutionValues(mesh, element, points);
     return { weights, computed, points: computed.points, reinit: (cell) => computed.reinit(cell) };
   };
-  // The first rule has one point more than the degree that it is given.
+  // `CellQuadrature` starts from one point more each way than the degree that it is given, hence the − 1.
   const resolution = { ...element, degree: element.degree + EXTRA_POINTS - 1 };
   return new CellQuadrature({
     mesh,
     resolution,
     data: [new DataFunction(exact)],
+    // The exact solution is treated as the source in a load vector is.
     shapeFactors: 1,
     ruleOf,
     log: emptyQuadratureLog(),

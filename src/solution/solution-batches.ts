@@ -1,5 +1,6 @@
 // Samples a solution on many cells at once, with SIMD and threads. `SolutionValues` gives numbers for one cell. Here
-// the same quantities are values of a `Program`, which the back end then runs on batches of cells.
+// the same quantities are values of a `Program`, which the back end then runs on batches of cells. Such a value is a
+// formula that stands for a column of numbers on each cell. The order of a Gauss rule is its number of points each way.
 
 import { Batches, cellsOfBlocks, type BatchPass } from '../backends/batches/batches.js';
 import type { MappedPoints } from '../backends/batches/batched-map.js';
@@ -32,7 +33,11 @@ export type ProgramWriter = (
   sampleAt: (points: Float64Array) => BatchValues,
 ) => Expression;
 
-/** u on a cell as offset + base + Σ differencesᵢ·Nᵢ + shift. The gradient then loses no digits to the size of u. */
+/**
+ * u on a cell as offset + base + Σ differencesᵢ·Nᵢ + shift. The offset is a constant of the whole field, the base is
+ * the cell's first coefficient, and the shift is a constant that was added to the cell after the solve. The gradient
+ * then loses no digits to the size of u.
+ */
 interface GatheredCoefficients {
   readonly offset: Expression;
   readonly base: Expression;
@@ -63,6 +68,7 @@ export class SolutionBatches {
     isDone: Uint8Array,
     writeProgram: ProgramWriter,
   ): void {
+    // A program can read u only from a field whose shape functions are the same on every cell.
     if (!expansion) return;
     const { workspace } = this;
     const gatherIn = this.gathererOf(expansion);
@@ -84,12 +90,14 @@ export class SolutionBatches {
   private gathererOf({ field, element, shifts }: Expansion): (program: Program) => GatheredCoefficients {
     const { size, unity } = element;
     const dofs = { array: this.inWorkspace(field.space.cellDofs), starts: this.inWorkspace(field.space.cellStart) };
-    // A coefficient is the sum of its entries in these arrays.
+    // A coefficient is the sum of its entries in these arrays. The remainders are what rounding has taken off.
     const summands = [this.inWorkspace(field.coefficients)];
     if (field.remainders) summands.push(this.inWorkspace(field.remainders));
+    // `starts: 1` means one number for each cell.
     const shiftByCell = shifts && { array: this.inWorkspace(shifts), starts: 1 };
 
-    // The base is the first coefficient, if the element holds the constants. Its part in coefficient i is unityᵢ·base.
+    // The base is the first coefficient, if the element holds the constants. `unity` holds the coefficients of the
+    // function 1, so differenceᵢ = uᵢ − unityᵢ·base, which this matrix computes.
     const differenceMatrix = (i: number, j: number): number => {
       const identity = i === j ? 1 : 0;
       return j === 0 ? identity - unity[0] * unity[i] : identity;

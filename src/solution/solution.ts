@@ -20,7 +20,11 @@ export interface SolutionBlock extends Block {
   readonly element: LocalSolution;
 }
 
-/** The part of a solution on the cells that have one element. The optional members only make measuring it quicker. */
+/**
+ * The part of a solution on the cells that have one element. Variables of this type are called `element`. As a
+ * `Resolution` it has the kind of `cell`, a `degree`, and the `pieces` of the cell on which u is smooth. The optional
+ * members only make measuring it quicker.
+ */
 export interface LocalSolution extends Resolution {
   /** The reference points of the element's nodes. */
   readonly nodes: readonly Point[];
@@ -42,7 +46,10 @@ export interface CellCoefficients {
   gather(cell: number, out: Float64Array): void;
 }
 
-/** u as a field of one element, plus the constant `shifts[cell]` on each cell if there are shifts. */
+/**
+ * u as a field of one element, plus the constant `shifts[cell]` on each cell if there are shifts. They set the constant
+ * that a pure Neumann problem leaves open.
+ */
 export interface Expansion {
   readonly field: OffsetField;
   readonly element: Element;
@@ -93,6 +100,7 @@ export class SolutionValues {
       values[3 * q + 1] = d * dXi - c * dEta;
       values[3 * q + 2] = a * dEta - b * dXi;
     }
+    // On a plane mesh the two are one array.
     if (this.measures === determinants) return;
     for (let q = 0; q < count; q++) this.measures[q] = determinants[q] * ringAt(this.points[2 * q]);
   }

@@ -1,5 +1,8 @@
 // Applies one Gauss rule to the integrands of the error norms, on one cell or on a box inside it. Which rules a cell
 // gets is decided in error-integrals.ts.
+//
+// u is the exact solution and u_h the computed one. A piece is a part of the reference cell on which u_h is smooth,
+// usually all of it. A box is a rectangle in the unit square that is mapped onto a piece.
 
 import QuickLRU from 'quick-lru';
 import { LegendreDecay } from '../../backends/integration/decay.js';
@@ -36,7 +39,7 @@ interface SampledRule {
 
 /** The errors on the cells of one element. Each call of `integrateCell` or `integrateBox` overwrites the results. */
 export class CellErrors {
-  /** The five integrals, at the places that integrands.ts names. */
+  /** The integrals of e², ‖∇e‖², u², ‖∇u‖² and 1, at the indices that integrands.ts names. */
   readonly integrals = new Float64Array(INTEGRAL_COUNT);
   /** The largest |u − u_h| at the points of the rule. */
   maxError = 0;
@@ -70,12 +73,16 @@ export class CellErrors {
     this.boxRules = new QuickLRU({ maxSize: Math.ceil(MAX_KEPT_POINTS / boxOrder ** 2) });
   }
 
-  /** Integrates with order × order points on each piece of a cell. It refuses an exact solution that is not finite. */
+  /**
+   * Integrates with order × order points on each piece of a cell. It refuses an exact solution that is not finite at
+   * two or more of them.
+   */
   integrateCell(cell: number, order: number): void {
     const rule = this.cellRuleOf(order);
     const outputs = this.outputsFor(rule.weights.length);
     this.evaluate(this.kernel, rule.computed, cell, outputs);
-    if (this.sumOutputs(rule, outputs) > 1) this.checkFinite(rule.computed, outputs);
+    const skippedCount = this.sumOutputs(rule, outputs);
+    if (skippedCount > 1) this.checkFinite(rule.computed, outputs);
     this.findDecayRatio(outputs, order);
   }
 
@@ -156,6 +163,7 @@ export class CellErrors {
       decay.addSquare(outputs, first + EXACT_DX, OUTPUTS_PER_POINT);
       decay.addSquare(outputs, first + EXACT_DY, OUTPUTS_PER_POINT);
       const ratio = decay.ratio(decay.size);
+      // On this piece the gradient is a polynomial of low degree, whose highest coefficients are only round-off.
       if (decay.lastCoefficient(ratio) <= POLYNOMIAL_TOLERANCE * decay.size) continue;
       // A ratio of NaN, from a value that is not finite, counts as no decay.
       this.decayRatio = Math.max(this.decayRatio, ratio < 1 ? ratio : 1);

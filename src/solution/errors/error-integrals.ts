@@ -1,10 +1,12 @@
-// The integrals of the error u − u_h over the cells of one element, with as much quadrature as each cell needs.
+// The integrals of the error e = u − u_h, for the exact solution u, over the cells of one element, with as much
+// quadrature as each cell needs.
 //
 // For degree p, the error on a small cell is mostly a polynomial of degree p + 1, and p + 2 Gauss points each way
 // integrate its square exactly. What that rule misses is estimated by our own rule of thumb. If the Legendre
 // coefficients of the exact gradient fall by the ratio ρ for each degree, then a rule of n points misses about the
 // fraction ρ^(2(n − p − 1)) of the squared error. Where that is too much, the cell gets a finer rule, and then
-// bisection.
+// bisection. The order of a rule is its n, and the uncertainty of an integral is its estimated absolute quadrature
+// error.
 
 import { areAllAffine, extraGaussPointsOn } from '../../backends/integration/distortion.js';
 import { trianglesAtCorners } from '../../bases/functions/pieces.js';
@@ -42,7 +44,10 @@ export class ErrorIntegrals {
   private readonly pointsForMap: (cell: number) => number;
   private readonly hasSingularCorner: (cell: number, piece: Piece) => boolean;
 
-  /** `totals` holds the five integrals of integrands.ts over the whole mesh. This element's cells are added to it. */
+  /**
+   * `totals` holds the integrals of e², ‖∇e‖², u², ‖∇u‖² and 1 over the whole mesh. This element's cells are added to
+   * it. `batched` can apply the first rule to many cells at once, and keeps a record of the results for each.
+   */
   constructor(
     private readonly mesh: Mesh,
     private readonly element: LocalSolution,
@@ -58,6 +63,7 @@ export class ErrorIntegrals {
 
   /** Has the batches, if there are any, apply the first rule to the element's blocks ahead of `addBlock`. */
   runBatches(blocks: readonly Block[]): void {
+    // Affine cells all get the same order, so cell 0 stands for them.
     const hasOneOrder = areAllAffine(this.mesh, this.element.cell);
     const order = hasOneOrder ? this.firstOrderOn(0) : (cell: number): number => this.firstOrderOn(cell);
     this.batched?.computeRecords(this.element, blocks, order);
@@ -93,6 +99,7 @@ export class ErrorIntegrals {
    */
   improveCell(cell: number, minTolerances: ByNorm<number>): number {
     const { cellErrors, totals } = this;
+    // The first rule's integrals were not kept, so they are found again to be taken off.
     this.integrateCell(cell, this.firstOrderOn(cell));
     for (let k = 0; k < INTEGRAL_COUNT; k++) totals[k] -= cellErrors.integrals[k];
 
@@ -134,7 +141,7 @@ export class ErrorIntegrals {
     cellErrors.maxError = records[first + MAX_AT_POINTS];
     if (cellErrors.maxError > this.maxError) this.maxError = cellErrors.maxError;
     // Round-off in a batch may put a node just off its side, where a formula can jump. So a nodal error that would be
-    // the largest is computed again.
+    // the largest, or is NaN, is computed again.
     if (!(records[first + MAX_AT_NODES] <= this.maxError)) this.sampleNodes(cell);
   }
 
@@ -156,7 +163,8 @@ export class ErrorIntegrals {
       cellErrors.integrateBox(cell, order, piece, box);
       return cellErrors.integrals.slice();
     };
-    // Duffy's transformation turns a singular corner into a singular side, along which bisection can extrapolate.
+    // A piece is a part of the cell on which u_h is smooth. Duffy's transformation turns a singular corner into a
+    // singular side, along which bisection can extrapolate.
     const pieces = this.element.pieces.flatMap((piece) =>
       this.hasSingularCorner(cell, piece) ? trianglesAtCorners(piece) : [piece],
     );

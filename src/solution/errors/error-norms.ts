@@ -1,5 +1,6 @@
-// The norms of the error e = u − u_h, where the exact solution u is a formula. A first pass gives every cell one Gauss
-// rule and estimates what that rule has missed. A second pass improves the cells on which that matters.
+// The norms of the error e = u − u_h, where the exact solution u is a formula and u_h is the computed one. A first pass
+// gives every cell one Gauss rule and estimates what that rule has missed. A second pass improves the cells on which
+// that matters. The uncertainty of a cell is the estimated quadrature error in its ∫e² or ∫‖∇e‖².
 
 import { groupBy } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -13,7 +14,7 @@ import { ErrorIntegrals, QUADRATURE_TOLERANCE, type ByNorm } from './error-integ
 import { AREA, errorFormulasOf, H1_ERROR, H1_EXACT, INTEGRAL_COUNT, L2_ERROR, L2_EXACT } from './integrands.js';
 
 export interface ErrorNorms {
-  /** ‖e‖ and ‖∇e‖, in L2. */
+  /** ‖e‖ and ‖∇e‖, in L2. So `h1` is the H1 seminorm. */
   readonly l2: number;
   readonly h1: number;
   /** The largest |e| at the nodes and Gauss points. */
@@ -42,6 +43,7 @@ export function errorNorms(solution: Solution, exact: Formula, batches?: Solutio
   const cells = cellCount(mesh);
   const formulas = errorFormulasOf(exact.expression);
   const batched = batches && new BatchedErrors(batches, formulas);
+  // The integrals over the whole mesh. Both passes add to them through the `ErrorIntegrals` of each element.
   const totals = new Float64Array(INTEGRAL_COUNT);
   const integralsOf = memoize(
     (element: LocalSolution) => new ErrorIntegrals(mesh, element, exact, formulas, totals, batched),
@@ -52,6 +54,8 @@ export function errorNorms(solution: Solution, exact: Formula, batches?: Solutio
   const uncertainties = { l2: floats(cells), h1: floats(cells) };
   for (const block of blocks) integralsOf(block.element).addBlock(block, uncertainties);
 
+  // The second pass. A cell is improved only if its uncertainty is above `negligible`, and never needs to get below
+  // `minTolerances`.
   const area = totals[AREA];
   const negligible = tolerancesPerCell(totals, NEGLIGIBLE_FRACTION, cells);
   const minTolerances = tolerancesPerCell(totals, QUADRATURE_TOLERANCE, cells);

@@ -1,11 +1,12 @@
-// What the error norms integrate, as formulas in x, y and the computed solution's u, u_x and u_y. The loop over single
-// cells and the program for batches of cells both execute these formulas.
+// What the error norms integrate, as formulas in x, y and the variables u, u_x and u_y, which stand for the computed
+// solution u_h and its gradient. Everywhere else in this file, u is the exact solution. The loop over single cells and
+// the program for batches of cells both execute these formulas.
 
 import { withGradient } from '../../formula/differentiate.js';
 import { add, multiply, ONE, subtract, variable, type Expression } from '../../formula/tree.js';
 import { SOLUTION_VARIABLES } from '../point-formulas.js';
 
-// The places of the five integrals in an array of them, for the exact solution u and the error e = u − u_h.
+// The indices of the five integrals in an array of them, for the exact solution u and the error e = u − u_h.
 /** ∫e² dx */
 export const L2_ERROR = 0;
 /** ∫‖∇e‖² dx */
@@ -22,7 +23,7 @@ export const INTEGRAL_COUNT = 5;
 export const POLYNOMIAL_TOLERANCE = 1e-11;
 
 export interface ErrorFormulas {
-  /** The five integrands, in the order of their places. */
+  /** The five integrands, in the order of the indices above. */
   readonly integrands: readonly Expression[];
   /** e = u − u_h, and its two derivatives. */
   readonly error: Expression;

@@ -1,5 +1,6 @@
-// Finds the pieces of a cell that have a point singularity of the exact solution at a corner. The test is our own: it
-// compares the size of the gradient at two distances from each corner and from the midpoint of each side.
+// Finds the pieces of a cell that have a point singularity of the exact solution at a corner. A piece is a triangle or
+// a quadrilateral in the reference cell, usually all of it. The test is our own: it compares the size of the gradient
+// at two distances from each corner and from the midpoint of each side.
 
 import { memoize } from '../../base/cache.js';
 import { sidesOf } from '../../bases/functions/pieces.js';
@@ -19,7 +20,7 @@ const MIN_SINGULAR_GROWTH = 1.4;
 
 /**
  * Makes a test, for the cells of one kind, of whether a gradient is unbounded toward some corner of a piece but not
- * toward the two sides that meet there.
+ * toward the two sides that meet there. `gradient` holds the formulas of ∂u/∂x and ∂u/∂y.
  */
 export function singularCornerTest(
   mesh: Mesh,

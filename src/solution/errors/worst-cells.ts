@@ -10,6 +10,7 @@ export class WorstCells {
   constructor(private readonly capacity: number) {}
 
   offer(cell: number, error: number): void {
+    // The negated comparison also drops NaN.
     if (!(error > this.threshold)) return;
     this.entries.push({ cell, error });
     if (this.entries.length > SLACK_FACTOR * this.capacity) this.cutToCapacity();

@@ -1,5 +1,6 @@
 // Gives a solution the upper bounds on −u, u and ‖∇u‖ with which the searches for its extremes skip cells. The formulas
-// are in cell-bounds.ts. For Lagrange-like elements on affine cells, a kernel computes them on all threads.
+// are in cell-bounds.ts. For Lagrange-like elements on affine cells, a kernel computes them on all threads. A block is
+// a range of consecutive cells with one element.
 
 import { affineGeometry, rangeBoundsOfRun, forEachRunWithDofs } from '../../backends/batches/in-workspace.js';
 import { areAllAffine } from '../../backends/integration/distortion.js';
@@ -39,7 +40,11 @@ export function withBounds(solution: Solution | BoundedSolution, workspace = new
   return { mesh, blocks, upperBounds };
 }
 
-/** Writes the bounds on the blocks of one element. They are infinite for a solution that has no coefficients. */
+/**
+ * Writes the bounds on the blocks of one element. They are infinite, so that no cell is skipped, for a solution that is
+ * no sum of shape functions and so has no `coefficients`. An `expansion` is the solver's own vector of coefficients,
+ * which a kernel can read.
+ */
 function boundElement(
   mesh: Mesh,
   { expansion, coefficients }: LocalSolution,
@@ -59,7 +64,10 @@ function boundElement(
   }
 }
 
-/** The kernel needs affine cells and functions that all add up to 1, and it reads neither remainders nor shifts. */
+/**
+ * The kernel needs affine cells, and shape functions that all take part in the sum Σ Nᵢ = 1, which `unity` marks. It
+ * reads neither remainders (the low-order parts of the coefficients) nor shifts (constants added cell by cell).
+ */
 function suitsKernel(mesh: Mesh, { field, element, shifts }: Expansion): boolean {
   return areAllAffine(mesh, element.cell) && !element.unity.includes(0) && !field.remainders && !shifts;
 }
@@ -84,6 +92,7 @@ function boundByKernel(
     workspace.copy(Float64Array.from(gradientTable)),
     valueConstantsOf(element).overshoot,
     ...affineGeometry(mesh, workspace),
+    // Scratch, and then the three outputs.
     workspace.perThread<Float64Array>(Float64Array, element.size),
     minusU,
     u,

@@ -1,6 +1,7 @@
 // The search for the maximum of a function over the cells of a mesh, by branch and bound. The mesh branches into
-// blocks, and a block into cells. Each has a cheap upper bound, and is examined only if that beats the best value so
-// far. The highest bounds go first, since a good value that is found early rules out most of the rest.
+// blocks, which are ranges of consecutive cells with one element, and a block into its cells. Each has a cheap upper
+// bound, and is examined only if that beats the best value so far. The highest bounds go first, since a good value that
+// is found early rules out most of the rest.
 
 import type { LocalSolution, SolutionBlock } from '../solution.js';
 
@@ -14,7 +15,7 @@ export interface UpperBounds {
 /** A function to be maximised, such as −u, u or ‖∇u‖. It keeps the best value that has been found. */
 export interface Objective {
   readonly bounds: UpperBounds;
-  /** Samples the function on a cell. */
+  /** Samples the function on a cell, which may raise the best value. `element` is the solution on that cell's block. */
   examine(element: LocalSolution, cell: number): void;
   /** The best value so far plus a tolerance for ties. A cell whose bound is no higher than this is skipped. */
   cutoff(): number;

@@ -1,5 +1,6 @@
 // Upper bounds on −u, u and ‖∇u‖ over a cell, from the coefficients of u = c + Σ uᵢ·Nᵢ alone. They let the search for
-// an extreme skip most cells. Both bounds are our own, and follow from the triangle inequality.
+// an extreme skip most cells. Both bounds are our own, and follow from the triangle inequality. The constants θ,
+// max|Nᵢ| and max‖∇Nᵢ‖ are sampled (shape-bounds.ts), so the bounds are not rigorous.
 //
 // Values. The functions of the nodal values add up to 1, so their part of u stays within the range [m, M] of their
 // coefficients, but for an overshoot θ·(M − m) where some of them are negative. Any other function, such as a bubble,
@@ -58,6 +59,7 @@ export class CellBounder {
     for (let cell = first; cell < end; cell++) {
       this.coefficients.gather(cell, this.local);
       this.boundValues(cell);
+      // The corners do not bound the Jacobian of a curved cell, so nothing is known of its gradient.
       if (isCurved(this.mesh, cell)) this.bounds.gradientNorm[cell] = Infinity;
       else this.boundGradient(cell);
     }
@@ -67,7 +69,8 @@ export class CellBounder {
     const { local, bounds } = this;
     const { unity, size } = this.coefficients.element;
     const { maxSizes, overshoot } = this.valueConstants;
-    // The uᵢ are differences from the nodal value c, so their range [m, M] is taken to include 0.
+    // The uᵢ are differences from the nodal value c, so their range [m, M] is taken to include 0. `unity` is 1 for the
+    // functions of the nodal values and 0 for the others, and `local[size]` is c.
     let min = 0;
     let max = 0;
     let excess = 0;
@@ -91,6 +94,7 @@ export class CellBounder {
     cornerMap.reinit(cell);
     let bound = 0;
     for (let k = 0; k < jacobians.length; k += 4) {
+      // J has the rows (a, b) and (c, d).
       const a = jacobians[k];
       const b = jacobians[k + 1];
       const c = jacobians[k + 2];

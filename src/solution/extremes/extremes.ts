@@ -1,5 +1,6 @@
 // The minimum and the maximum of a solution, which are found as the maxima of −u and u. Branch and bound picks the
-// cells that may hold them, and a pattern search climbs to the peaks inside those cells.
+// cells that may hold them, and a pattern search climbs to the peaks (local maxima) inside those cells. `sign` is 1 in
+// the search for the maximum and −1 in that for the minimum, and a block is a range of cells with one element.
 
 import type { Location, Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -31,6 +32,7 @@ export function extremesOf(solution: Solution): Extremes {
   const minSearch = collectPeaks(blocks, -1, upperBounds.minusU, cellTolerance);
   const maxSearch = collectPeaks(blocks, 1, upperBounds.u, cellTolerance);
 
+  // The sum of the best values of −u and u is again the range of u, now from all the samples.
   const peakTolerance = TIE_TOLERANCE * (minSearch.bestValue + maxSearch.bestValue);
   return {
     min: climbToExtreme(mesh, minSearch, peakTolerance),
@@ -63,6 +65,7 @@ function collectPeaks(
 }
 
 function climbToExtreme(mesh: Mesh, search: PeakSearch, tolerance: number): Extreme {
+  // Branch and bound examines at least one cell, so there is a peak.
   const { cell, reference, value } = search.converge(tolerance) as Peak;
   return { cell, reference, value: search.sign * value, point: pointInCell(mesh, cell, reference) };
 }

@@ -1,5 +1,6 @@
 // The largest ‖∇u‖ of a solution. Branch and bound picks the cells that may hold it, and samples each on a coarse
-// lattice. The cells that may still hold it after that are sampled on a fine lattice.
+// lattice. The cells that may still hold it after that are sampled on a fine lattice. The result is the largest sample,
+// and so may be a little below the true maximum.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -15,13 +16,17 @@ import { branchAndBound, type Objective, type UpperBounds } from './branch-and-b
 const TIE_TOLERANCE = 1e-7;
 /**
  * A polynomial of degree p exceeds its largest value at 2p + 1 Chebyshev points each way by at most this fraction of
- * its range at those points (Ehlich and Zeller).
+ * its range at those points (Ehlich and Zeller). ‖∇u‖ is no polynomial, so for it this is a rule of thumb.
  */
 const LATTICE_OVERSHOOT = 1 / 2;
 /** A coarse lattice with more intervals than this would cost about as much as the fine one. */
 const MAX_COARSE_DIVISIONS = 20;
-/** It is a multiple of 2, 3 and 5, so that the midpoints of sides and equally spaced nodes are among the points. */
+/**
+ * The intervals each way of the fine lattice. It is a multiple of 2, 3 and 5, so that the midpoints of sides and
+ * equally spaced nodes are among the points.
+ */
 const FINE_DIVISIONS = 30;
+/** For an element whose functions are smooth only on each of several pieces of the cell. */
 const FINE_DIVISIONS_PER_PIECE = 10;
 /**
  * The map of a cell counts as singular where det J is below this fraction of its largest value on the cell. That
@@ -82,6 +87,7 @@ class GradientObjective implements Objective {
   }
 }
 
+/** Whether ‖∇u‖ is taken to be largest at a corner, as for linear and bilinear functions on straight cells. */
 function isSteepestAtCorner(mesh: Mesh, { degree }: LocalSolution): boolean {
   return degree <= 1 && mesh.curves === undefined;
 }
@@ -92,12 +98,14 @@ function coarseLattice(mesh: Mesh, element: LocalSolution): Point[] {
   const effectiveDegree = mesh.curves ? degree + 1 : degree;
   const divisions = isSteepestAtCorner(mesh, element) ? 1 : Math.min(MAX_COARSE_DIVISIONS, 2 * effectiveDegree);
   // The gradient may jump between pieces, so each piece is then sampled just inside its border.
-  return pieces.flatMap((piece) => lobattoLattice(piece, divisions, pieces.length > 1));
+  const staysInside = pieces.length > 1;
+  return pieces.flatMap((piece) => lobattoLattice(piece, divisions, staysInside));
 }
 
 function fineLattice({ cell: kind, pieces }: LocalSolution): readonly Point[] {
   if (pieces.length === 1) return lattice(kind, FINE_DIVISIONS);
-  return pieces.flatMap((piece) => lobattoLattice(piece, FINE_DIVISIONS_PER_PIECE, true));
+  const staysInside = true;
+  return pieces.flatMap((piece) => lobattoLattice(piece, FINE_DIVISIONS_PER_PIECE, staysInside));
 }
 
 /** The range of ‖∇u‖ at the sample points of a cell, without those at which its map is singular. */
@@ -109,6 +117,7 @@ function gradientRange(sampled: SolutionValues, cell: number): { min: number; ma
   let maxSquare = 0;
   for (let q = 0; q < count; q++) {
     if (!(determinants[q] > minDeterminant)) continue;
+    // `values` holds u, ∂u/∂x and ∂u/∂y of each point.
     const square = values[3 * q + 1] * values[3 * q + 1] + values[3 * q + 2] * values[3 * q + 2];
     if (square > maxSquare) maxSquare = square;
     if (square < minSquare) minSquare = square;

@@ -1,8 +1,10 @@
 // The maximum of sign·u inside some cells. Each cell is sampled on a lattice, and a pattern search climbs from the
-// local maxima of the samples. Near a maximum the function is concave, so its tangent plane bounds it from above. The
-// climb always goes on from the peak with the highest such bound, and ends when no bound beats the best value.
+// local maxima of the samples. Near a maximum the function is taken to be concave, so that its tangent plane bounds it
+// from above. That is not checked, so the bounds are not rigorous. The climb always goes on from the peak with the
+// highest such bound, and ends when no bound beats the best value.
 //
-// All of this takes place in the reference cell, so it needs no geometry and works where a cell's map is singular.
+// All of this takes place in the reference cell, so it needs no geometry and works where a cell's map is singular. An
+// array of samples holds u, ∂u/∂ξ and ∂u/∂η for each point.
 
 import FlatQueue from 'flatqueue';
 import { memoize, memoizePerObject } from '../../base/cache.js';
@@ -31,7 +33,7 @@ interface Candidate extends Peak {
 const PATTERN_DIVISIONS = 4;
 const PATTERN = lattice('quad', PATTERN_DIVISIONS);
 const PATTERN_CENTRE = (PATTERN.length - 1) / 2;
-/** A point counts as on the rim of a pattern from this fraction of its radius on. */
+/** A point counts as on the rim, the outer edge of a pattern, from this fraction of its radius on. */
 const RIM_FRACTION = 0.99;
 /** A point must be higher by this fraction to be preferred, so that round-off does not move the search. */
 const MIN_RELATIVE_GAIN = 8 * Number.EPSILON;
@@ -39,7 +41,10 @@ const MIN_RELATIVE_GAIN = 8 * Number.EPSILON;
 const MAX_STEPS = 400;
 /** The highest peak is followed for at most this many further steps. */
 const MAX_FINAL_STEPS = 30;
-/** The widest gap in a Chebyshev lattice of n intervals is π/2n of the side. This is n times that, rounded up. */
+/**
+ * The widest gap in a Chebyshev lattice of n intervals is π/2n of the side. This is n times that, rounded up, for the
+ * reference cells, whose sides are 2 and 1 long.
+ */
 const LATTICE_GAP = { quad: 3.2, triangle: 1.6 };
 
 export class PeakSearch {
@@ -50,7 +55,7 @@ export class PeakSearch {
   /** `sign` is 1 in the search for the maximum of u, and −1 in that for its minimum. */
   constructor(readonly sign: number) {}
 
-  /** The largest sign·u so far. */
+  /** The largest sign·u so far, or −∞ before any cell has been added. */
   get bestValue(): number {
     return this.highest?.value ?? -Infinity;
   }
@@ -68,6 +73,7 @@ export class PeakSearch {
     let cellBound = valueAt(top);
     for (let q = 0; q < points.length; q++) {
       const value = valueAt(q);
+      // The highest sample is always kept. Any other must be a local maximum that could still rise above the best.
       if (q !== top) {
         const maxRise = radius * Math.hypot(samples[3 * q + 1], samples[3 * q + 2]);
         const mayBeHighest = value + maxRise > Math.max(cellBound, this.bestValue);
@@ -163,10 +169,13 @@ interface StartingLattice {
 
 const startingLatticeOf = memoizePerObject((element: LocalSolution): StartingLattice => {
   const { cell: kind, pieces, degree, nodes } = element;
-  // An element whose functions are series has a high degree for quadrature, but no more ripples than its nodes allow.
+  // An element whose functions are series has a high degree for quadrature, but no more ripples than a polynomial with
+  // as many nodes, whose degree is about √(2·nodes).
   const rippleDegree = Math.min(degree, Math.ceil(Math.sqrt(2 * nodes.length)));
   const divisions = degree > 1 ? 2 * rippleDegree : 1;
-  const points = pieces.flatMap((piece) => lobattoLattice(piece, divisions, false));
+  // The pieces are the parts of the cell on which u is smooth. Their borders are sampled too.
+  const staysInside = false;
+  const points = pieces.flatMap((piece) => lobattoLattice(piece, divisions, staysInside));
   const radius = degree > 1 ? LATTICE_GAP[kind] / divisions : 0;
   return {
     points,

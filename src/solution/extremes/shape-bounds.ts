@@ -1,6 +1,10 @@
 // Constants of an element's shape functions Nᵢ on the reference cell, with which cell-bounds.ts bounds u = Σ uᵢ·Nᵢ and
 // its gradient from the coefficients uᵢ alone. The maxima are sampled on a lattice and enlarged by a safety factor, so
 // they are not proved.
+//
+// An element's `unity` is 1 for each function whose dof is a value or a mean, and 0 for the others; the former add up
+// to 1. Its pieces are the parts of the cell on which the functions are smooth. A table holds the value, ∂/∂ξ and ∂/∂η
+// of each function, point after point.
 
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
@@ -31,7 +35,8 @@ export interface ValueConstants {
 
 export const valueConstantsOf = memoizePerObject((element: Element): ValueConstants => {
   const { size, pieces, degree, unity } = element;
-  const points = pieces.flatMap((piece) => lobattoLattice(piece, Math.min(MAX_DIVISIONS, 3 * degree), false));
+  const staysInside = false;
+  const points = pieces.flatMap((piece) => lobattoLattice(piece, Math.min(MAX_DIVISIONS, 3 * degree), staysInside));
   const table = tabulate(element, points);
   const maxSizes = new Float64Array(size);
   let maxNegativePart = 0;
@@ -69,15 +74,16 @@ const NO_FIT: LinearTriple = [0, 0, 0];
 export const gradientConstantsOf = memoizePerObject((element: Element): GradientConstants[] => {
   const { size, dofs, unity, pieces, degree } = element;
   // The gradient may jump between pieces, so each piece is then sampled just inside its border.
+  const staysInside = pieces.length > 1;
   const divisions = Math.min(MAX_DIVISIONS, 2 * degree);
-  const points = pieces.flatMap((piece) => lobattoLattice(piece, divisions, pieces.length > 1));
+  const points = pieces.flatMap((piece) => lobattoLattice(piece, divisions, staysInside));
   const table = tabulate(element, points);
   const gradients = dofs.map((_, i) =>
     points.map((_, q): Point => [table[3 * (q * size + i) + 1], table[3 * (q * size + i) + 2]]),
   );
   const linearCoefficients = interpolateLinearFunctions(element);
   const hasFit = reproducesConstants(element) && reproducesCoordinates(linearCoefficients, gradients);
-  const nodeCount = sumOf(unity, Number);
+  const nodeCount = sumOf(unity, (flag) => flag);
 
   return gradients.map((samples, i) => {
     let maxGradient = 0;
@@ -95,12 +101,13 @@ export const gradientConstantsOf = memoizePerObject((element: Element): Gradient
 /** For each dof, its values for the functions 1, ξ − ξ₀ and η − η₀. They are 0 for a bubble. */
 function interpolateLinearFunctions(element: Element): LinearTriple[] {
   const { cell, dofs, unity, pieces } = element;
-  const ofCoordinates = applyFunctionals(functionalsOf(element), formulaFunctions(cell, [X, Y]), pieces);
-  const nodeCount = sumOf(unity, Number);
-  const xi0 = sumOf(ofCoordinates.entries(), ([i, [xi]]) => unity[i] * xi) / nodeCount;
-  const eta0 = sumOf(ofCoordinates.entries(), ([i, [, eta]]) => unity[i] * eta) / nodeCount;
+  // Row i holds dof i of the functions ξ and η, which X and Y are on the reference cell. Bubbles have no row.
+  const dofsOfCoordinates = applyFunctionals(functionalsOf(element), formulaFunctions(cell, [X, Y]), pieces);
+  const nodeCount = sumOf(unity, (flag) => flag);
+  const xi0 = sumOf(dofsOfCoordinates.entries(), ([i, [xi]]) => unity[i] * xi) / nodeCount;
+  const eta0 = sumOf(dofsOfCoordinates.entries(), ([i, [, eta]]) => unity[i] * eta) / nodeCount;
   return dofs.map((_, i) => {
-    const [xi, eta] = ofCoordinates[i] ?? [0, 0];
+    const [xi, eta] = dofsOfCoordinates[i] ?? [0, 0];
     return [unity[i], xi - unity[i] * xi0, eta - unity[i] * eta0];
   });
 }
@@ -108,6 +115,7 @@ function interpolateLinearFunctions(element: Element): LinearTriple[] {
 /** Whether the interpolants of ξ and η have the gradients (1, 0) and (0, 1). `gradients[i][q]` is ∇Nᵢ at point q. */
 function reproducesCoordinates(coefficients: readonly LinearTriple[], gradients: readonly Point[][]): boolean {
   return gradients[0].every((_, q) => {
+    // The two gradients, less (1, 0) and (0, 1).
     const errors = [-1, 0, 0, -1];
     for (let i = 0; i < gradients.length; i++) {
       const [, inXi, inEta] = coefficients[i];
