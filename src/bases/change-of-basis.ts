@@ -27,6 +27,7 @@ export class ChangeOfBasis {
   private readonly size: number;
   private readonly parentSize: number;
 
+  /** `on(mesh)` gives each cell's dense M by rows, with a row for each function of the parent. */
   constructor(mesh: Mesh, { size }: Element, { parent, on }: Fitting) {
     this.denseMatrixOf = on(mesh);
     this.shapes = new ShapeIndex(mesh);
@@ -40,9 +41,11 @@ export class ChangeOfBasis {
     this.current = this.scratch;
   }
 
+  /** Makes M that of a cell, for the calls that follow. */
   reinit(cell: number): void {
     if (cell === this.cell) return;
     this.cell = cell;
+    // Shapes are numbered in the order in which they are met. A cell whose shape is not stored gets −1.
     const shape = this.shapes.shapeOf(cell);
     if (shape >= 0 && shape < this.byShape.length) {
       this.current = this.byShape[shape];
@@ -67,8 +70,8 @@ export class ChangeOfBasis {
   }
 
   /**
-   * Fills a table of the cell's functions from one of the parent's. Both have `width` numbers for a function at a
-   * point.
+   * Fills a table of the cell's functions from one of the parent's. Both run point by point and then function by
+   * function, with `width` numbers for each.
    */
   applyToFunctions(parentTable: Float64Array, width: number, table: Float64Array): void {
     const { columnStart, rows, factors } = this.current;
@@ -104,7 +107,7 @@ export function changeOfBasis(mesh: Mesh, element: Element): ChangeOfBasis | und
   return element.fitting && new ChangeOfBasis(mesh, element, element.fitting);
 }
 
-/** What `tabulate` gives, for the functions of one cell. The derivatives are still in ξ and η. */
+/** The value, ∂/∂ξ and ∂/∂η of each of one cell's functions at some reference points, laid out as by `tabulate`. */
 export function tabulateOn(mesh: Mesh, cell: number, element: Element, points: readonly Point[]): Float64Array {
   const parentTable = tabulate(parentOf(element), points);
   const change = changeOfBasis(mesh, element);

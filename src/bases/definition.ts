@@ -14,7 +14,8 @@ export type BasisDefinition = {
   readonly parameters?: Readonly<Record<string, Scalar>>;
   /**
    * Extra functions that belong to the cell alone. A list gives their formulas. A scalar is the default of the option
-   * `bubbles`, which adds the cell's bubble times every polynomial up to that degree.
+   * `bubbles`, which adds the cell's bubble (the lowest polynomial that is 0 on its sides) times every polynomial up to
+   * that degree.
    */
   readonly bubbles?: Scalar | readonly Scalar[];
 } & (ElementDefinition | ElementFamily);

@@ -20,8 +20,8 @@ export interface Functional {
   /** It is set if the functional is a weighted mean over its edge or cell, and not taken at a point. */
   readonly moment?: Moment;
   /**
-   * For a node whose function stands in a definition's list of `functions`, or is an image of one: the index in that
-   * list.
+   * For a node whose function stands in a definition's list of `functions`, or is the image of one under a symmetry of
+   * the cell: the index in that list.
    */
   readonly listedAt?: number;
   /**
@@ -30,8 +30,8 @@ export interface Functional {
    */
   readonly replaces?: FunctionalDof;
   /**
-   * For such a node on an edge: how its value follows from boundary data, so that the trace is the one that the written
-   * functionals would give. The first and the last of the points are the ends of the edge.
+   * For such a node on an edge: how its value follows from boundary data, so that u along the edge is the one that the
+   * written functionals would give. The first and the last of the points are the ends of the edge.
    */
   readonly dataSamples?: WeightedPoints;
 }
@@ -69,6 +69,7 @@ export interface WrittenWeight {
 export interface MomentFamily {
   /** Moment k is Σⱼ fromWritten[k][j]·(written moment j). */
   readonly fromWritten: readonly (readonly number[])[];
+  /** The inverse of `fromWritten`. */
   readonly toWritten: readonly (readonly number[])[];
 }
 
@@ -129,9 +130,10 @@ export const isSameSlot = (a: Slot, b: Slot): boolean => a.kind === b.kind && Ma
 const FORWARD = [Math.cos(0.3), Math.sin(0.3)];
 
 /**
- * Whether a facet runs against the direction of its edge. Moments run along that direction, and normal derivatives
- * point to its right, so both cells must agree on it. It follows from the coordinates and not from the numbering, so
- * that translates of a cell have the same functions.
+ * Whether a facet, one side of one cell taken anticlockwise, runs against the direction of its edge, which is the one
+ * with a positive component along `FORWARD`. Moments run along that direction, and normal derivatives point to its
+ * right, so both cells must agree on it. It follows from the coordinates and not from the numbering, so that translates
+ * of a cell have the same functions.
  */
 export function runsBackward(mesh: Mesh, facet: number): boolean {
   const { points } = mesh;

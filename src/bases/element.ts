@@ -22,13 +22,14 @@ import { resolutionOf } from './functions/resolution.js';
 
 /**
  * Function i is dual to dof i: it gives 1 for that dof and 0 for the others. The dofs of vertices and edges come first,
- * then the functionals inside the cell, and bubbles last.
+ * then the functionals inside the cell, and last the bubbles, which are interior functions with a coefficient but no
+ * functional.
  */
 export interface Element extends ShapeFunctions, ReferenceElement {
   readonly dofs: readonly Dof[];
   /** The dofs of the vertices and edges, which are the first of `dofs`. */
   readonly skeleton: readonly SkeletonDof[];
-  /** For each side, the dofs of the skeleton that lie on it; see `dofsOnSides`. */
+  /** For each side, the dofs of the skeleton on it, both ends included: the index i and the fraction t along it. */
   readonly onSide: readonly (readonly { readonly i: number; readonly t: number }[])[];
   /** The reference point of each dof but the bubbles. */
   readonly nodes: readonly Point[];
@@ -54,8 +55,8 @@ export interface Fitting {
    */
   on(mesh: Mesh): (cell: number) => Float64Array;
   /**
-   * Only for functions that solve the equation inside the cell: makes the same element for another constant K, or with
-   * bubbles up to a degree.
+   * Only for functions that solve the equation inside the cell: makes the same element for another constant diffusion
+   * [Kxx, Kxy, Kyy], or with bubbles up to a degree.
    */
   readonly solving?: (change: { diffusion?: readonly number[]; bubbles?: number }) => Element;
 }
@@ -116,8 +117,8 @@ export function createElement(
 }
 
 /**
- * The indices of dofs in the order of an `Element`. Solvers take a cell's first coefficient for a value of u, so one
- * leads.
+ * The indices of dofs in the order of an `Element`. Solvers take a cell's first coefficient for a value of u, so a
+ * value or a mean on a vertex or an edge is put first.
  */
 function orderOfDofs(dofs: readonly Dof[]): number[] {
   const firstValue = dofs.findIndex((dof) => dof.entity !== 'cell' && isValueOrMean(dof));
@@ -136,7 +137,7 @@ export function elementFor(basis: Basis, kind: CellKind): Element {
   return element;
 }
 
-/** Whether the functions of an element's values and means add up to 1. */
+/** Whether the functions of an element's values and means add up to 1. If so, dof 0 is one of those dofs. */
 export const reproducesConstants = ({ unity }: Element): boolean => unity[0] === 1;
 
 /** Whether cells share derivatives as dofs. */

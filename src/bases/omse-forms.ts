@@ -3,7 +3,10 @@
 
 import { findName } from '../base/names.js';
 
-/** The sweeps stop when the energy changes by less than `tolerance` of itself, or after `sweeps` of them. */
+/**
+ * OMSE minimises the energy by sweeps, in x and y in turn. They stop when the energy changes by less than `tolerance`
+ * of itself, or after `sweeps` of them.
+ */
 const STOPPING_DEFAULTS = { tolerance: 1e-10, sweeps: 50 };
 
 /** The forms of OMSE by name, with the defaults of their options. docs/reference/omse.md explains the options. */

@@ -24,7 +24,7 @@ const globals = globalThis as Record<symbol, BasisDefinition[] | undefined>;
 const userBases = globals[REGISTRY_KEY] ?? [];
 globals[REGISTRY_KEY] = userBases;
 
-/** Makes a basis available under its name wherever a SPEC is taken. */
+/** Makes a basis available under its name wherever a SPEC, a text such as `name:key=value`, is taken. */
 export function registerBasis(definition: BasisDefinition): void {
   // A caller in plain JavaScript may pass anything.
   const name: unknown = definition?.name;
@@ -47,6 +47,7 @@ export function buildBasis(definition: BasisDefinition, options: Spec['options']
   const scope = resolveParameters(formulas, { outer: context.scope });
   const parameters = Object.fromEntries(scope);
   const elementDefinitions = 'elements' in definition ? definition.elements(parameters) : [definition];
+  // A definition's `bubbles` is either a list of formulas for interior functions, or the default of the option.
   const listedBubbles = typeof definition.bubbles === 'object' ? definition.bubbles : [];
   const interiorFunctions = listedBubbles.map((text, k) =>
     atPlace(`bubbles[${k}]`, () => parseExpression(text, scope)),

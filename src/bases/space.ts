@@ -16,7 +16,10 @@ export type SpaceBlock = ElementBlock<Element>;
  * on the cell, and it knows how to write the constant function.
  */
 export class BasisSpace extends MappedElementSpace<Element> {
-  /** The coefficients of the function 1; see `Element.unity`. */
+  /**
+   * The coefficients of the function 1: 1 for a dof that is a value or a mean, and 0 for any other. They are all 0 for
+   * an element that cannot write that function so.
+   */
   readonly unity: Uint8Array;
 
   constructor(mesh: Mesh, blocks: readonly SpaceBlock[], dofMap?: DofMap) {
@@ -47,6 +50,7 @@ export function createSpace(mesh: Mesh, basis: Basis): BasisSpace {
 
 /** The space of some blocks of cells, each of which has an element of its own. */
 export function spaceOn(mesh: Mesh, blocks: readonly SpaceBlock[]): BasisSpace {
+  // A regular grid has a quicker way to the same numbering. On other meshes it gives undefined, and the core numbers.
   return new BasisSpace(mesh, blocks, numberDofsOnGrid(mesh, blocks));
 }
 

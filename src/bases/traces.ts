@@ -1,4 +1,5 @@
-// The trace of u on a facet, in terms of the dofs. Dirichlet, periodic and floating conditions constrain the trace.
+// The trace of u on a facet (one side of one cell), in terms of the dofs. Dirichlet and periodic conditions constrain
+// the trace, and so do floating ones, which make it an unknown constant.
 //
 // For a Lagrange element that means fixing dofs one by one. An element such as Hermite or Argyris has ∂u/∂x and ∂u/∂y
 // as dofs, of which only the combination along the facet belongs to the trace; the normal derivative must stay free.
@@ -90,6 +91,7 @@ export function traceFinder(space: BasisSpace): (facet: number, fromOtherEnd: bo
     for (const template of templates) {
       const { dof, order, firstPoint } = template;
       const directed = fromOtherEnd ? template.backward : template.forward;
+      // A derivative is taken at a single point, so its factors have just one row.
       const factors = order === 0 ? directed.factors : [tangentialFactors(mesh, facet, map, template, fromOtherEnd)];
       const terms =
         order === 0
@@ -161,6 +163,7 @@ function templateOf(
   if (!dof.moment && index !== firstOfSameOrder) return undefined;
 
   const directedTemplate = (fromOtherEnd: boolean): DirectedTemplate => {
+    // A node that stands in for a functional which the author wrote takes its data from `dataSamples`.
     const { points, weights } = dof.dataSamples ?? quadratureOfFunctional(dof, cell, pieces, fromOtherEnd);
     const slot = slotOf(dof, fromOtherEnd);
     return {
@@ -183,7 +186,10 @@ function templateOf(
   };
 }
 
-/** A value is one dof. So is a moment, unless it is taken against the direction of its edge, which mixes its family. */
+/**
+ * A value is one dof. So is a moment, unless it is taken against the direction of its edge, which makes it the
+ * combination `mirror` of its family, the moments of u on that edge.
+ */
 function valueOrMomentTerms(
   { index, dof, momentIndices }: TraceTemplate,
   cellDofs: Int32Array,
@@ -230,7 +236,10 @@ function tangentialFactors(
 
 const snapToZero = (component: number): number => (Math.abs(component) < NEGLIGIBLE_COMPONENT ? 0 : component);
 
-/** The curvature at the start (t = 0) or the end (t = 1) of a facet. It is positive if it turns toward its cell. */
+/**
+ * The curvature at the start (t = 0) or the end (t = 1) of a facet. It is positive if it turns toward its cell. That of
+ * an isoparametric side comes from three points, as the angle between two chords over their mean length.
+ */
 function curvatureOfFacet(mesh: Mesh, facet: number, t: number): number {
   if (!approximatesCurve(mesh, cellOfFacet(facet))) return curvatureAt(mesh, facet, t);
   const before = pointOnFacet(mesh, facet, t - CURVATURE_STEP);
@@ -240,8 +249,8 @@ function curvatureOfFacet(mesh: Mesh, facet: number, t: number): number {
 }
 
 /**
- * Adds equations for moments and tangential derivatives, lower orders first, in such a way that they never fix the
- * normal derivative at a vertex where the boundary has no corner.
+ * Adds the equations for the shape of the trace, those of moments and tangential derivatives, lower orders first, in
+ * such a way that they never fix the normal derivative at a vertex where the boundary has no corner.
  */
 export function addShapeEquations(builder: ConstraintBuilder, equations: readonly TraceEquation[]): void {
   const hessianFactorsAt = memoize<number, number[][]>(() => []);
@@ -250,6 +259,7 @@ export function addShapeEquations(builder: ConstraintBuilder, equations: readonl
       // Where two sides have one tangent but different curvatures, their second derivatives differ by a multiple of
       // ∂u/∂n. Both equations together would fix it, so only the first is kept.
       const hessianFactors = trace.factors[0].slice(FIRST_OF_HESSIAN);
+      // Turning the tangent by a small angle changes these factors by at most twice that angle.
       const maxDifference = 2 * (trace.tolerance ?? SAME_POINT);
       const hasSameTangent = (earlier: number[]): boolean =>
         Math.hypot(...hessianFactors.map((factor, k) => factor - earlier[k])) < maxDifference;

@@ -1,4 +1,4 @@
-// The functions of a basis's elements at quadrature points, in cells and on facets.
+// The functions of a basis's elements at quadrature points, in cells and on facets (the sides of cells).
 
 import { memoize, memoizePerObject } from '../base/cache.js';
 import { ElementValues } from '../core/element-values.js';
@@ -33,6 +33,7 @@ class FittedValues extends ElementValues {
   override reinit(cell: number): void {
     super.reinit(cell);
     this.change.reinit(cell);
+    // A function has 1 number at each point here, and 2 in the table of gradients.
     this.change.applyToFunctions(this.parent.values, 1, this.values);
   }
 
@@ -52,12 +53,16 @@ export function valuesInCell(
   return change ? new FittedValues(element, rule, table, change) : new ElementValues(element.size, rule, table);
 }
 
-/** An element's functions along a side, as boundary conditions must see them; see `elementForBoundaryIntegrals`. */
+/**
+ * An element's functions along a side, as boundary conditions must see them. For an element that converges only by the
+ * patch test, such as Wilson's, those are the conforming parts alone.
+ */
 export function valuesOnFacet(element: Element, rule: FacetRule): ElementValues {
-  const trace = elementForBoundaryIntegrals(element);
-  const table = tabulate(parentOf(trace), rule.reference.points);
+  const boundaryElement = elementForBoundaryIntegrals(element);
+  const table = tabulate(parentOf(boundaryElement), rule.reference.points);
+  // Every third entry is a value, and the two between are its derivatives.
   for (let k = 0; k < table.length; k += 3) if (Math.abs(table[k]) < VANISHING_VALUE) table[k] = 0;
-  return valuesInCell(trace, rule, table);
+  return valuesInCell(boundaryElement, rule, table);
 }
 
 const gaussTableOf = memoizePerObject((element: Element) =>

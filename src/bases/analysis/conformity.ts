@@ -1,5 +1,6 @@
 // Decides whether the space of some elements is continuous, which an author never declares. Any side of one cell may
-// meet any side of another, so the traces of the functions are compared on every such pair.
+// meet any side of another, so the traces of the functions, their restrictions to a side, are compared on every such
+// pair.
 
 import { memoizePerObject } from '../../base/cache.js';
 import { placeOnSide } from '../../core/mesh/reference-cell.js';
@@ -22,6 +23,7 @@ export interface Conformity {
 
 /** `elements` has one for each kind of cell that may occur in a mesh. */
 export function conformityOf(elements: readonly Element[]): Conformity {
+  // A cell lies to the left or the right of an edge. Both lists have every side of every element, in the same order.
   const leftSides = elements.flatMap((element) => sideTracesOf(element).left);
   const rightSides = elements.flatMap((element) => sideTracesOf(element).right);
   const jumpTable = leftSides.map((left) => rightSides.map((right) => jumpBetween(left, right)));
@@ -51,6 +53,7 @@ export function withPlaceOfSuspect(
   message: string,
 ): string {
   const dof = conformity.suspectOf(jump);
+  // A dof that was moved to a better node is traced back to the one that the author wrote.
   const index = (dof?.replaces ?? dof)?.listedAt;
   return functionPlaces && index !== undefined ? `${functionPlaces[index]}: ${message}` : message;
 }
@@ -60,6 +63,7 @@ export function jumpWarning(basis: Basis, element: Element): string | undefined 
   const conformity = conformityOf([element]);
   const { worstJump } = conformity;
   if (!basis.functionPlaces || !worstJump) return undefined;
+  // Convergence needs jumps that allow it, and functions that reproduce linear ones.
   const converges = worstJump.order > 0 && completeDegree(element) >= 1;
   if (converges) return undefined;
   return withPlaceOfSuspect(
@@ -72,21 +76,23 @@ export function jumpWarning(basis: Basis, element: Element): string | undefined 
 
 /**
  * The element to use in integrals over the boundary. For most that is the element itself. But the patch test holds only
- * if the jumps on all sides of a cell cancel, so an element that rests on it, such as Wilson's, shows the boundary only
- * the conforming parts of its functions. Those are valid on the outline alone, and their derivatives are given as 0.
+ * if the jumps on all sides of a cell cancel, so an element that rests on it, such as Wilson's, takes into boundary
+ * integrals only the conforming parts of its functions: their interpolants at the nodes of each side. Those are valid
+ * on the cell's sides alone, and their derivatives are given as 0.
  */
 export const elementForBoundaryIntegrals = memoizePerObject((element: Element): Element => {
   const { cell, size } = element;
-  // This quick test settles the ordinary nodal elements.
-  const showsOnlyItsNodes = sideTracesOf(element).left.every(({ functions }) =>
+  // This quick test settles the ordinary nodal elements, where only the functions of a side's own nodes reach it.
+  const hasNodalTraces = sideTracesOf(element).left.every(({ functions }) =>
     functions.every(({ slot, dof }) => slot !== undefined && isNodal(dof)),
   );
-  if (showsOnlyItsNodes || !conformityOf([element]).worstJump?.byPatchTest) return element;
+  if (hasNodalTraces || !conformityOf([element]).worstJump?.byPatchTest) return element;
   const evaluate = (points: Float64Array, out: Float64Array): void => {
     for (let q = 0; 2 * q < points.length; q++) {
       const { side = 0, t = 0 } = placeOnSide(cell, [points[2 * q], points[2 * q + 1]]) ?? {};
       for (let i = 0; i < size; i++) out.set([conformingTraceAt(element, side, i, t), 0, 0], 3 * (q * size + i));
     }
   };
+  // The conforming parts are the same on every cell, so they need no `fitting`, the change of basis for each cell.
   return { ...element, evaluate, fitting: undefined };
 });

@@ -26,7 +26,7 @@ const harmonicPolynomials: PolynomialFamily = (degree, x, y) => {
   return [modulus * Math.cos(angle), modulus * Math.sin(angle)];
 };
 
-/** The sample lattice has one of these numbers of divisions. They are prime, which keeps the samples off the nodes. */
+/** The sample lattice takes the first of these divisions that is fine enough. Primes keep the samples off the nodes. */
 const LATTICE_DIVISIONS = [7, 13, 23];
 
 /** The highest degree up to which all polynomials are reproduced, or −1 if not even constants are. */
@@ -34,7 +34,10 @@ export function completeDegree(element: Element, referenceMap?: ReferenceMap): n
   return highestReproducedDegree(element, monomials, referenceMap);
 }
 
-/** The highest degree up to which all harmonic polynomials are reproduced. It decides the order without a source. */
+/**
+ * The highest degree up to which all harmonic polynomials are reproduced. It decides the order of convergence for
+ * Laplace's equation, whose solutions are harmonic.
+ */
 export function harmonicDegree(element: Element, referenceMap?: ReferenceMap): number {
   return highestReproducedDegree(element, harmonicPolynomials, referenceMap);
 }
@@ -47,6 +50,7 @@ export function l2OrderOfDegree(degree: number): number {
 function highestReproducedDegree(element: Element, family: PolynomialFamily, referenceMap?: ReferenceMap): number {
   const { points, misfitOf } = fitterOf(element);
   const mapped = referenceMap ? referenceMap(points) : points;
+  // No element reproduces a degree as high as its number of functions, so this bound only ends the loop.
   for (let degree = 0; degree <= element.size; degree++) {
     const valuesByPoint = times(points.length / 2, (q) => family(degree, mapped[2 * q], mapped[2 * q + 1]));
     for (const member of valuesByPoint[0].keys()) {
@@ -66,6 +70,7 @@ interface Fitter {
 
 /** The fit interpolates at the nodes that cells share, and fits the rest with the other functions by least squares. */
 const fitterOf = memoizePerObject((element: Element): Fitter => {
+  // The skeleton is the dofs of vertices and edges, and the pieces are the sub-cells on which the functions are smooth.
   const { cell, skeleton, pieces, degree } = element;
   // If the functions are dependent, an interior one is not 0 at the nodes, and all must be fitted by least squares.
   const canInterpolate = linearDependenceOf(element) === undefined;

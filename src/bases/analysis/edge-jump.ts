@@ -24,18 +24,19 @@ export interface EdgeJump {
   readonly byPatchTest: boolean;
 }
 
-/** No element's jumps are orthogonal to more polynomials than this. */
+/** The search for the order stops here, which is the highest degree in the catalogue. */
 const MAX_ORDER = 10;
 
 /** The jump of one global function. */
 interface FunctionJump {
-  /** The function on one side of the edge. */
+  /** The function along the edge in one of the two cells, and that cell's side. */
   readonly trace: FunctionTrace;
   readonly side: SideTraces;
   /** The function of the same dof on the other side, if that cell has the dof. */
   readonly twin?: FunctionTrace;
   /** The jump, sampled as the traces are. */
   readonly values: Float64Array;
+  /** The largest magnitude among the values. */
   readonly size: number;
 }
 
@@ -66,6 +67,7 @@ function functionJumps(left: SideTraces, right: SideTraces): FunctionJump[] {
   ];
 }
 
+/** The neighbour's function with the same slot, which is a dof's kind of functional and its position on the edge. */
 function twinOf({ slot }: FunctionTrace, neighbour: SideTraces): FunctionTrace | undefined {
   if (!slot) return undefined;
   return neighbour.functions.find((candidate) => candidate.slot !== undefined && isSameSlot(candidate.slot, slot));
@@ -99,7 +101,10 @@ function explainJumps(jumps: FunctionJump[], left: SideTraces, right: SideTraces
   };
 }
 
-/** The integral along the edge of a jump times a Legendre polynomial. The first sample is at the edge's start. */
+/**
+ * The mean along the edge of a jump times a Legendre polynomial. Sample 0 is at the edge's start, and sample q + 1 at
+ * point q of the rule.
+ */
 function legendreMoment(samples: Float64Array, degree: number): number {
   const { points, weights } = EDGE_RULE;
   return sumOf(weights.keys(), (q) => weights[q] * samples[q + 1] * legendre(degree, 2 * points[q] - 1)[0]);
@@ -119,8 +124,8 @@ export function conformingTraceAt({ onSide, skeleton }: Element, side: number, i
 /**
  * Whether ∮(N − its conforming part)·n = 0 round the reference cell for each function N. Each then has the mean
  * gradient of a continuous function, and the patch test holds on affine cells. That is a property of the span and of
- * the nodal values, so it is tested on the parent element, and holds for any combination that a cell makes of the
- * parent's functions.
+ * the nodal values, so it is tested on the parent: the reference element whose mapped functions each cell combines into
+ * its own. It then holds for any such combination.
  */
 const passesCellPatchTest = memoizePerObject((element: Element): boolean => {
   const parent = parentOf(element);
@@ -137,6 +142,7 @@ const passesCellPatchTest = memoizePerObject((element: Element): boolean => {
         weights.keys(),
         (q) => weights[q] * (values[q][i] - conformingTraceAt(parent, side, i, points[q])),
       );
+      // The outward normal times the side's length is (dy, −dx).
       integrals[2 * i] += meanGap * dy;
       integrals[2 * i + 1] -= meanGap * dx;
     }

@@ -30,17 +30,19 @@ interface GradientSum {
   scale: number;
 }
 
-/** `elements` has one for each kind of cell in the mesh. */
+/** Whether Σ∫∇φ ≠ 0 for some φ. `elements` has one for each kind of cell in the mesh. */
 export function failsPatchTest(elements: readonly Element[], mesh: Mesh): boolean {
   const patchCells = Math.min(cellCount(mesh), MAX_PATCH_CELLS);
   const isOnBoundary = boundaryTestOf(mesh, patchCells);
   const changeOfBasisFor = memoize((element: Element) => changeOfBasis(mesh, element));
+  /** The side means of a cell's own functions, which for some elements are combinations of a parent element's. */
   const sideMeansOn = (cell: number, element: Element): Float64Array => {
     const change = changeOfBasisFor(element);
     if (!change) return referenceSideMeans(element);
     const means = new Float64Array(CORNERS[element.cell].length * element.size);
     change.reinit(cell);
-    change.applyToFunctions(referenceSideMeans(parentOf(element)), 1, means);
+    const numbersPerFunction = 1;
+    change.applyToFunctions(referenceSideMeans(parentOf(element)), numbersPerFunction, means);
     return means;
   };
 
@@ -70,7 +72,10 @@ export const failsPatchTestOnGrid = memoizePerObject((element: Element): boolean
   return failsPatchTest([element], grid);
 });
 
-/** Gives a test for whether a cell's dof lies on the boundary of the patch, which is the mesh's first cells. */
+/**
+ * Gives a test for whether a cell's dof lies on the boundary of the patch, which is the mesh's first cells. A facet is
+ * one side of one cell, and also indexes its starting vertex in `mesh.corners`.
+ */
 function boundaryTestOf(mesh: Mesh, patchCells: number): (cell: number, dof: Dof) => boolean {
   const edges = edgesOf(mesh);
   const boundaryFacets = new Set<number>();
@@ -101,14 +106,14 @@ function addGradientIntegral(sum: GradientSum, corners: readonly Point[], sideMe
     const length = Math.hypot(x1 - x0, y1 - y0);
     sum.x += mean * (y1 - y0);
     sum.y -= mean * (x1 - x0);
-    // φ may be 0 on the outline, so its natural size counts too: 1 for a value, and lengthᵏ for a derivative of order
-    // k.
+    // φ may be 0 on every side, so its natural size counts too: lengthᵏ if its dof is a derivative of order k ≥ 0.
     sum.scale += length * (Math.abs(mean) + length ** derivativeOrder);
   });
 }
 
 /** A text that identifies a cell's dof i in the mesh. Cells that share the dof give it the same key. */
 function globalDofKey(mesh: Mesh, cell: number, { skeleton }: Element, i: number): string {
+  // The skeleton is the dofs of the vertices and edges, which come first.
   if (i >= skeleton.length) return `cell ${cell} ${i}`;
   const dof = skeleton[i];
   const facet = facetOf(cell, dof.side);

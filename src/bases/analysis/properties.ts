@@ -32,6 +32,7 @@ export interface BasisProperties {
   tolerance: number;
   /** The largest departure from the nodal property: that each function is 1 for its own dof and 0 for the others. */
   nodal_error: number;
+  /** Whether the functions of the dofs that are values or means add up to 1. */
   partition_of_unity: boolean;
   /** Whether the space is continuous on every mesh. */
   conforming: boolean;
@@ -61,7 +62,10 @@ export interface BasisProperties {
   quadrature_error: number;
 }
 
-/** The element to describe, with its dofs as written: that for a kind of cell, or the first if none is named. */
+/**
+ * The element for a kind of cell, or the first if none is named. It has the dofs that its author wrote, and not the
+ * better-conditioned ones that a solve may use.
+ */
 export function chooseElement({ name, elements }: Basis, cell?: CellKind): Element {
   const element = cell ? elements.find((candidate) => candidate.cell === cell) : elements.at(0);
   if (element) return withWrittenDofs(element);
@@ -72,8 +76,7 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
   const element = chooseElement(basis, cell);
   const conformity = conformityOf([element]);
   const { conforming, worstJump } = conformity;
-  // The order in H1 is limited by the degree and by the jumps. Where some meshes have no jumps, it is the order on
-  // those.
+  // The degree and the jumps both limit the order in H1. If some meshes have no jumps, the order is that on those.
   const orderOfJumps = worstJump && conforming === 'never' ? worstJump.order : Infinity;
   const complete = completeDegree(element);
   const harmonic = harmonicDegree(element);
@@ -91,6 +94,7 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     conforming: conforming === 'always',
     conformity: conformityText(conformity),
     continuity: continuityOf(conformity),
+    // With no jumps, or jumps that allow an order above 0, the test is known to pass.
     fails_patch_test: worstJump?.order === 0 && failsPatchTestOnGrid(element),
     complete_degree: complete,
     harmonic_degree: harmonic,

@@ -1,6 +1,7 @@
 // The measures by which publications compare bases, and which `basis optimize` can minimise. They are integrals over
 // the reference cell of the functions Nᵢ as their author wrote them. The elements passed in have their written dofs,
-// but their moments still have the solver's orthogonal weights, and each measure undoes that change.
+// except that a moment (a weighted mean of u) still has the orthogonalised weight that a solve uses. Each measure of
+// the functions undoes that change.
 
 import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
@@ -51,9 +52,9 @@ const tabulationOf = memoizePerObject((element: Element): Tabulation => {
 });
 
 /**
- * The 2-norm condition number of the Gram, or mass, matrix ∫NᵢNⱼ. With moments, that of the written functions is
- * Cᵀ·G·C, where G = Q·Λ·Qᵀ is the solver's and C the change of moments. It may be singular to working precision, so its
- * norm is taken as ‖Cᵀ·Q·√Λ‖², and that of its inverse as ‖C⁻¹·Q/√Λ‖².
+ * The 2-norm condition number of the Gram, or mass, matrix ∫NᵢNⱼ, or Infinity if it is singular. With moments, that of
+ * the written functions is Cᵀ·G·C, where G = Q·Λ·Qᵀ is the solver's and C the change of moments. It may be singular to
+ * working precision, so its norm is taken as ‖Cᵀ·Q·√Λ‖², and that of its inverse as ‖C⁻¹·Q/√Λ‖².
  */
 export function gramCondition(element: Element): number {
   const { size, dofs } = element;
@@ -98,8 +99,10 @@ export function laplacianResidual(element: Element): number {
 function secondDerivatives(element: Element, rule: Rule): Float64Array {
   const { size, pieces } = element;
   const points = pointsOfRule(rule);
+  // The pieces are the sub-cells on which the functions are smooth. The rule lists its points piece by piece.
   const pointsPerPiece = points.length / pieces.length;
-  // Three steps must stay inside the point's piece, beyond which a function need not be smooth or even defined.
+  // Three steps, of a quarter of its depth at most, stay inside the point's piece, beyond which a function need not be
+  // smooth or even defined.
   const steps = points.map((point, q) =>
     Math.min(DIFFERENCE_STEP, depthInPolygon(pieces[Math.floor(q / pointsPerPiece)], point) / 4),
   );

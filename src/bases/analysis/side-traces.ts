@@ -31,7 +31,7 @@ type Hand = keyof typeof SHEAR;
 /** One function along the test edge. */
 export interface FunctionTrace {
   readonly dof: Dof;
-  /** The dof's kind and position on the edge, by which a neighbour could share it. Undefined if it lies elsewhere. */
+  /** The dof's kind and position on the edge, by which a neighbour could share it. Undefined for a dof off the edge. */
   readonly slot?: ReturnType<typeof slotOf>;
   /** The dof in words. */
   readonly label: string;
@@ -61,7 +61,8 @@ function sampleSide(element: Element, side: number, hand: Hand): SideTraces {
   const { cell, size, dofs, skeleton, tolerance, fitting } = element;
   const isReversed = hand === 'right';
   const points = SAMPLE_POSITIONS.map((t) => pointOnSide(cell, side, isReversed ? 1 - t : t));
-  // A harmonic element depends on the cell only inside it, and has the same traces on every cell.
+  // An element with a `fitting` has other functions on each cell. If they come from `solving` the equation there, as a
+  // harmonic element's do, they differ only inside the cell.
   const tracesDependOnCell = fitting !== undefined && !fitting.solving;
   const table = tracesDependOnCell
     ? tabulateOn(testCell(cell, side, hand), 0, element, points)

@@ -1,6 +1,7 @@
-// A solve may use other dofs than the author wrote, which give the same space with less round-off. Moments get
-// orthogonal weights (moments.ts), and at a high degree dofs give way to values at better nodes (node-placement.ts).
-// This file undoes both changes, so that tables, formulas and pictures describe the element as it was written.
+// A solve may use other dofs than the author wrote, which give the same space with less round-off. Moments, which are
+// weighted means over an edge or the cell, get orthogonal weights (moments.ts), and at a high degree dofs give way to
+// values at better nodes (node-placement.ts). This file undoes both changes, so that tables, formulas and pictures
+// describe the element as it was written.
 
 import { memoizePerObject } from '../../base/cache.js';
 import { isSameFamily, type Dof, type MomentFamily } from '../dofs.js';
@@ -13,7 +14,8 @@ export const hasMoments = ({ dofs }: Element): boolean => dofs.some(({ moment })
 
 /**
  * With `fromWritten`, the matrix C for which dof k is Σⱼ C[k][j]·(written dof j), and with `toWritten` its inverse. It
- * has a block for the moments of each edge or cell, and is the identity on the other dofs.
+ * has a block for each family of moments (those of u, or of ∂u/∂n, on one edge or in the cell), in which `rank` is a
+ * moment's index, and is the identity on the other dofs.
  */
 export function changeOfMoments(dofs: readonly Dof[], direction: keyof MomentFamily): number[][] {
   return dofs.map((rowDof, k) =>
@@ -30,6 +32,7 @@ export function changeOfMoments(dofs: readonly Dof[], direction: keyof MomentFam
 export const withWrittenDofs = memoizePerObject((element: Element): Element => {
   if (element.dofs.every(({ replaces }) => !replaces)) return element;
   const dofs = element.dofs.map((dof) => dof.replaces ?? dof);
+  // The span is unchanged, so the element's quadrature and tolerance still serve.
   const { cell, pieces, degree, quadratureError: error } = element;
   const functions = changeDualBasis(element, element.dofs, dofs, pieces);
   return withPhysicalDofs(createElement(functions, dofs, element, { cell, pieces, degree, error }));

@@ -19,7 +19,7 @@ import { withPhysicalDofs } from './physical-dofs.js';
 /** On a quadrilateral this gives bubbles of degree 10 in x and in y, which is the catalogue's highest. */
 const MAX_BUBBLE_DEGREE = 8;
 
-/** The lowest polynomial that vanishes on the outline of each reference cell. */
+/** The lowest polynomial that vanishes on the boundary of each reference cell. */
 const BUBBLE: Record<CellKind, string> = { quad: '(1-x^2)*(1-y^2)', triangle: 'x*y*(1-x-y)' };
 
 /** Adds the cell's bubble times xⁱyʲ for i + j ≤ degree, leaving out each that the span already holds. */
@@ -28,13 +28,14 @@ export function withBubbles(element: Element, degree: number): Element {
     throw new InputError(`bubbles is ${degree}; give a whole number from 0 to ${MAX_BUBBLE_DEGREE}.`);
   }
   const { cell, fitting } = element;
-  // A harmonic element computes bubbles of its own, as solutions with polynomial sources.
+  // Only a harmonic element has `solving`. It computes bubbles of its own, as solutions with polynomial sources.
   if (fitting?.solving) return fitting.solving({ bubbles: degree });
 
   const candidates = gradedExponents(degree).map(({ i, j }) =>
     parseExpression(`${BUBBLE[cell]}*x^${i}*y^${j}`, NO_PARAMETERS),
   );
-  // Independence is judged in L2, with a rule that is exact for the products of all these functions.
+  // Independence is judged in L2, with a rule that is exact for the products of all these functions. A candidate has a
+  // total degree of degree + 3 on a triangle, and at most degree + 2 in each variable on a square.
   const rule = cellRule(element.pieces, Math.max(element.degree, degree + 3) + 2);
   const samples = valuesByFunction(
     concatenateFunctions([element, formulaFunctions(cell, candidates)]),
@@ -50,10 +51,12 @@ export function withBubbles(element: Element, degree: number): Element {
 /** Adds any functions as interior ones. They need not vanish on the edges, and may even be in the element's span. */
 export function withInteriorFunctions(element: Element, formulas: Expression[]): Element {
   if (formulas.length === 0) return element;
-  // The functions join those of the reference cell, and the change of basis to physical cells is then made anew.
+  // The functions join the parent, the element on the reference cell, and the change of basis from it to physical cells
+  // is then made anew.
   const parent = parentOf(element);
   const dofs = [...parent.dofs, ...formulas.map((): Dof => ({ entity: 'cell' }))];
   const enriched = createElement(concatenateFunctions([parent, formulaFunctions(parent.cell, formulas)]), dofs, parent);
+  // The parent's dofs that the element lacks are those that its definition constrains to 0.
   const vanishing = parent.dofs.filter((dof) => !element.dofs.includes(dof));
   return withPhysicalDofs(enriched, vanishing);
 }

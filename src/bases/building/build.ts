@@ -37,12 +37,12 @@ interface WrittenBasis extends DualBasis {
   readonly inheritedTolerance?: number;
 }
 
-/** Gives the pieces that the definition lists, if any, once the kind of cell is known. */
+/** Gives the pieces, the sub-cells on which the functions are smooth, if the definition lists any. */
 type PiecesReader = (cell: CellKind) => Piece[] | undefined;
 
 /** A function that is further than this from its nodal values is wrong, and not just rounded. */
 const MAX_TOLERANCE = 0.1;
-/** A definition must have exactly one of these keys. */
+/** A definition, unless it is `harmonic`, must have exactly one of these keys. */
 const DEFINING_KEYS = ['functions', 'span', 'curves', 'mean', 'evaluate'];
 
 /** Throws an `InputError`, with the key at fault, for a definition that gives no sound element. */
@@ -68,11 +68,13 @@ export function buildElement(definition: ElementDefinition, context: BuildContex
   return withPhysicalDofs(onReferenceCell, vanishing);
 }
 
+/** An element whose functions solve the equation inside each cell. `harmonic` is its degree along the edges. */
 function buildHarmonic({ cell, harmonic }: HarmonicElement, { scope, resolve }: BuildContext): Element {
   const lagrangeOf = memoize((degree: number) => elementFor(resolve(`lagrange:degree=${degree}`, NO_PARAMETERS), cell));
   return harmonicElement(cell, parseNumber(harmonic, scope), lagrangeOf);
 }
 
+/** How closely duality, continuity and degrees must hold. A tolerance below the default is raised to it. */
 function readTolerance(written: Scalar, scope: Scope): number {
   const tolerance = atPlace('tolerance', () => parseNumber(written, scope));
   if (tolerance > 0 && tolerance < MAX_TOLERANCE) return Math.max(tolerance, DEFAULT_TOLERANCE);
@@ -106,6 +108,7 @@ function readBasis(
   return readSpanBasis(definition, scope, declaredPieces);
 }
 
+/** The weighted mean of other bases that have the same nodes. */
 function readMean(definition: MeanElement, { scope, resolve }: BuildContext): WrittenBasis {
   const bases = definition.mean.map((spec, i) => atPlace(`mean[${i}]`, () => resolve(spec, scope)));
   const writtenWeights = definition.weights ?? bases.map(() => 1 / bases.length);

@@ -1,5 +1,7 @@
 // The change of basis on each physical cell for elements such as Hermite's and Argyris's, whose dofs the map does not
-// preserve. It is found numerically for any element, by applying the cell's functionals to the mapped functions.
+// preserve. It is found numerically for any element, by applying the cell's functionals to the mapped functions of the
+// parent, the element that is dual to the functionals of the reference cell. A jet is a function's value and
+// derivatives at a point: u, uξ, uη, uξξ, uξη, uηη.
 
 import { InputError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
@@ -24,7 +26,7 @@ export interface PhysicalFunctional {
   readonly dof: FunctionalDof;
   /** Its index among the parent's dofs. */
   readonly index: number;
-  /** For a moment, the indices of the parent's dofs in its family, in order. */
+  /** For a moment, the indices of its family in the parent: the moments of the same derivative on its edge or cell. */
   readonly familyIndices: readonly number[];
   /** The functional is Σ weight·(its derivative) over these reference points. */
   readonly points: readonly Point[];
@@ -35,10 +37,12 @@ export interface PhysicalFunctional {
   readonly jets: Float64Array;
 }
 
+/** Prepares the parent's dof with this index, which must not be a bubble. */
 export function prepareFunctional(parent: Element, index: number): PhysicalFunctional {
   const dof = parent.dofs[index] as FunctionalDof;
   const { points, weights } = quadratureOfFunctional(dof, parent.cell, parent.pieces);
-  const reversedWeights = quadratureOfFunctional(dof, parent.cell, parent.pieces, true).weights;
+  const isReversed = true;
+  const reversedWeights = quadratureOfFunctional(dof, parent.cell, parent.pieces, isReversed).weights;
   const jets = tabulateJets(parent, points, orderOf(dof.derivative)).map((entry, k) => {
     // Bubbles take no part in the change of basis, so no functional may see them.
     const isBubble = !isFunctional(parent.dofs[Math.floor(k / JET_SIZE) % parent.size]);
@@ -112,7 +116,8 @@ export class CellDualBasis {
     row[size + r] = 1;
     const isReversed = dof.entity === 'edge' && runsBackward(this.mesh, facetOf(cell, dof.side));
     if (dof.moment && dof.derivative === 'value') {
-      // A moment of the value is the same on every cell but for its direction, so its row is known exactly.
+      // A moment of the value is the same on every cell but for its direction, so its row is known exactly. Reversed,
+      // it is the combination `mirror` of its family.
       const { mirror } = dof.moment;
       if (!isReversed) row[functional.index] = 1;
       else for (let k = 0; k < mirror.length; k++) row[functional.familyIndices[k]] = mirror[k];
@@ -149,6 +154,7 @@ export class CellDualBasis {
       chainRule[0] = 1;
       return;
     }
+    // These are the entries of J⁻¹: xiX is ∂ξ/∂x, and so on.
     const determinant = determinantAt(jacobians, q);
     const xiX = jacobians[4 * q + 3] / determinant;
     const xiY = -jacobians[4 * q + 1] / determinant;
@@ -179,7 +185,10 @@ export class CellDualBasis {
     chainRule[2] = factorOfDx * etaX + factorOfDy * etaY;
   }
 
-  /** Applies the second-order part of `chainRule` to the map's x or y, from its Jacobians on a `differenceStencil`. */
+  /**
+   * Applies the second-order part of `chainRule` to the map's x (axis 0) or y (axis 1), from its Jacobians on a
+   * `differenceStencil`.
+   */
   private secondOrderPartOfMap(jacobians: Float64Array, axis: number): number {
     const { chainRule } = this;
     // A Jacobian has four entries, and these are the coordinate's derivatives by ξ and by η.

@@ -19,6 +19,7 @@ const SIDES: Record<CellKind, string[]> = { quad: ['1-x', '1+x', '1-y', '1+y'], 
 /** Matches "left = right", but not a comparison such as <=, != or ==. */
 const EQUATION = /^([^=]*[^=<>!])=([^=]+)$/;
 
+/** The twelve-node quadrilateral is defined by the function of this corner; symmetry gives those of the others. */
 const CORNER: Point = [-1, -1];
 /** The nodes of the twelve-node element on the two sides that meet at `CORNER`. */
 const SIDE_NODES: readonly Point[] = [
@@ -51,7 +52,8 @@ export function functionFromCurves(cell: CellKind, node: Point, curves: readonly
  *
  *     C = (1 − x)(1 − y)·q,    q = a1 + a2·(x + y) + a3·(x² + y²) + a4·xy + a5·xy(x + y) + a6·x²y².
  *
- * So a5 and a6 are differences of q on a 3 × 3 grid. With b5 = b6 = 0, a1 = −2·b3 − 5/16 gives b3.
+ * So a5 and a6 are differences of q on a 3 × 3 grid. The b are the coefficients of the side function, and the lowest
+ * has b5 = b6 = 0. Then a1 = −2·b3 − 5/16 gives b3.
  */
 export function elementFromCurves(curves: readonly Scalar[], scope: Scope): FormulaElement {
   const product = productOfCurves(curves, CORNER, scope);

@@ -24,7 +24,10 @@ import type { Region } from '../functions/sampling.js';
 /** Exact elimination takes more than cubic time. This allows the quadrilateral of degree 10. */
 const MAX_EXACT_TERMS = 121;
 
-/** The functions that are dual to the functionals as written or, if there are none, one for which they all give 0. */
+/**
+ * The dual basis, for moments with the weights that their author wrote. If the functionals are not unisolvent, it is
+ * instead a function of the span that they have all `missed`, by giving 0 for it.
+ */
 export type ExactDual = { readonly functions: Expression[] } | { readonly missed: Expression };
 
 /** Inverts the matrix V whose entry (k, j) is functional k of term j. Undefined unless V is small and rational. */
@@ -43,6 +46,7 @@ export function exactDual(
   // Elimination takes [V | I] to [D | D·V⁻¹], with a diagonal D.
   const rows = V.map((row, k) => toCoprimeIntegers([...row, ...times(size, (j) => new Fraction(j === k ? 1 : 0))]));
   const pivotCount = eliminate(rows);
+  /** A column of the eliminated matrix, with each row divided by its pivot. */
   const reducedColumn = (column: number): Fraction[] =>
     times(pivotCount, (j) => new Fraction(rows[j][column], rows[j][j]));
   /** A formula in floating point that keeps its exact polynomial for printing. */
@@ -61,7 +65,10 @@ function allOrNone<T>(items: readonly (T | undefined)[]): T[] | undefined {
   return items.includes(undefined) ? undefined : (items as T[]);
 }
 
-/** Gives a function that applies a functional, as written, to each term of a span, or fails if that is not rational. */
+/**
+ * Gives a function that applies a functional, as written, to each term of a span, or gives undefined if a result need
+ * not be rational.
+ */
 function exactApplierOn(cell: CellKind, span: readonly Expression[]): (dof: FunctionalDof) => Fraction[] | undefined {
   const differentiatedTerms = memoize((derivative: Derivative) => {
     // The name of a derivative lists its variables, as in "dxy".

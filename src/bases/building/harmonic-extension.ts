@@ -28,8 +28,9 @@ type ToFrame = (dx: number, dy: number) => Point;
 
 /**
  * Computes the functions of a harmonic element on physical cells, as combinations of those of a rich Lagrange element,
- * the parent. Each function of the trace element's outline is extended into the cell by solving ∇·(K∇u) = 0. With the
- * parent's nodes split into boundary and interior ones, that is
+ * the parent. The trace element is the Lagrange element of the degree wanted along the edges. Each function of its
+ * boundary nodes is extended into the cell by solving ∇·(K∇u) = 0, with a constant K. An element lists its boundary
+ * nodes (B), its `skeleton`, before its interior ones (I). In the parent's nodes the problem is
  *
  *     A_II·u_I = f_I − A_IB·u_B,    with f = 0.
  *
@@ -39,7 +40,7 @@ type ToFrame = (dx: number, dy: number) => Point;
  * Harmonic functions stay harmonic under similarities, so all cells with the same shape there share one solve.
  */
 export class HarmonicExtension {
-  /** The number of functions: those of the outline, and then the bubbles. */
+  /** The number of functions: one for each boundary node of the trace element, and then the bubbles. */
   readonly size: number;
   private readonly sourceExponents: readonly { i: number; j: number }[];
   /** u_B of every function, laid out as the results of `matricesOn`, with zeros in the interior rows. */
@@ -64,6 +65,7 @@ export class HarmonicExtension {
     const boundaryNodes = parent.skeleton.map(({ point }) => point);
     const traces = valuesAt(traceElement, boundaryNodes);
     this.boundaryValues = new Float64Array(parent.size * this.size);
+    // Only the functions of a side's own nodes are copied. The others are 0 there, and so stay free of round-off.
     parent.skeleton.forEach(({ side }, j) => {
       for (const { i } of traceElement.onSide[side]) this.boundaryValues[j * this.size + i] = traces[j][i];
     });
@@ -81,7 +83,8 @@ export class HarmonicExtension {
     return (cell) => {
       const corners = cornerPoints(mesh, cell);
       const toFrame = this.frameOf(corners);
-      // The corners do not determine a curved cell, so it shares its solve with no other.
+      // The corners do not determine a curved cell, so its key is its position: its corners and its centre. That is
+      // unique within a mesh. The cache serves every mesh, and assumes that equal keys mean equal curves there too.
       const shape = isCurved(mesh, cell)
         ? `${String(corners)} ${String(pointInCell(mesh, cell))}`
         : shapeKey(corners, toFrame);
@@ -116,8 +119,11 @@ export class HarmonicExtension {
       sumOf(rule.weights.keys(), (q) => map.points[2 * q + axis]) / rule.weights.length;
     const centre: Point = [meanCoordinate(0), meanCoordinate(1)];
     const { stiffness, loads } = this.assemble(map, toFrame, centre);
-    const isPositiveDefinite = eliminateTrailing(stiffness, 0, nodeCount, boundaryCount);
-    if (!isPositiveDefinite) throw tangledCellError(Float64Array.from(centre), 0);
+    // The matrix, the load and the centre each start at the beginning of their array.
+    const start = 0;
+    // A tangled cell has a negative Jacobian somewhere, whose root in `assemble` is NaN. That fails as a pivot.
+    const isPositiveDefinite = eliminateTrailing(stiffness, start, nodeCount, boundaryCount);
+    if (!isPositiveDefinite) throw tangledCellError(Float64Array.from(centre), start);
 
     const matrix = this.boundaryValues.slice();
     const firstBubble = size - loads.length;
@@ -127,17 +133,20 @@ export class HarmonicExtension {
       u.fill(0);
       if (isBubble) {
         u.set(loads[i - firstBubble]);
-        eliminateLoad(stiffness, 0, nodeCount, boundaryCount, u, 0);
+        eliminateLoad(stiffness, start, nodeCount, boundaryCount, u, start);
       }
       for (let j = 0; j < boundaryCount; j++) u[j] = matrix[j * size + i];
-      substituteBack(stiffness, 0, nodeCount, boundaryCount, u);
+      substituteBack(stiffness, start, nodeCount, boundaryCount, u);
       const height = isBubble ? largestMagnitude(u) : 1;
       for (let j = boundaryCount; j < nodeCount; j++) matrix[j * size + i] = u[j] / height;
     }
     return matrix;
   }
 
-  /** The interior rows of the packed stiffness matrix, and of each source's load. Sources are centred on `centre`. */
+  /**
+   * The interior rows of the stiffness matrix, as a packed lower triangle, and of each source's load. Sources are
+   * centred on `centre`.
+   */
   private assemble(map: CellMap, toFrame: ToFrame, centre: Point): { stiffness: Float64Array; loads: Float64Array[] } {
     const { sourceExponents, table, rule } = this;
     const { jacobians, points } = map;

@@ -14,8 +14,9 @@ import { HarmonicExtension } from './harmonic-extension.js';
 
 const MAX_EDGE_DEGREE = 7;
 const MAX_SOURCE_DEGREE = 7;
-/** The local solve has this many more degrees than the edges, if Lagrange has them. More change errors by under 1 %. */
+/** The local solve's degree is higher by this, up to `MAX_LAGRANGE_DEGREE`. More would change errors by under 1 %. */
 const EXTRA_DEGREES: Record<CellKind, number> = { triangle: 5, quad: 3 };
+/** Kxx, Kxy and Kyy of the identity. */
 const ISOTROPIC = [1, 0, 1];
 
 interface HarmonicOptions {
@@ -37,7 +38,7 @@ export function harmonicElement(
     throw new InputError(`degree is ${degree}; give a whole number from 1 to ${MAX_EDGE_DEGREE}.`);
   }
   if (bubbles > MAX_SOURCE_DEGREE) throw new InputError(`bubbles is ${bubbles}; give at most ${MAX_SOURCE_DEGREE}.`);
-  // A source of degree k has solutions of degree k + 2.
+  // The parent is the element of the local solve. A source of degree k has solutions of degree k + 2.
   const parent = lagrangeOf(Math.min(MAX_LAGRANGE_DEGREE, Math.max(degree, bubbles + 2) + EXTRA_DEGREES[cell]));
   const traceElement = lagrangeOf(degree);
   const extension = new HarmonicExtension(parent, traceElement, diffusion, bubbles);
@@ -45,13 +46,16 @@ export function harmonicElement(
 
   // The element's own functions, which are analysed and drawn, solve Laplace's equation on the reference cell.
   const laplaceExtension = new HarmonicExtension(parent, traceElement, ISOTROPIC, bubbles);
-  const referenceMatrix = laplaceExtension.matricesOn(singleCell(CORNERS[cell]))(0);
+  const onlyCell = 0;
+  const referenceMatrix = laplaceExtension.matricesOn(singleCell(CORNERS[cell]))(onlyCell);
   const weights = times(size, (i) => times(parent.size, (j) => referenceMatrix[j * size + i]));
   const functions = combineFunctions({ ...parent, formulas: undefined }, weights);
+  // The trace element's dofs on vertices and edges, its skeleton, are followed by those of the bubbles.
   const dofs = times(size, (i): Dof => traceElement.skeleton[i] ?? { entity: 'cell' });
   const resolution = { cell, pieces: parent.pieces, degree: parent.degree, error: parent.quadratureError };
   return {
     ...createElement(functions, dofs, parent, resolution),
+    // On each cell the functions are combinations of the parent's. `solving` remakes the element with other options.
     fitting: {
       parent,
       on: (mesh) => extension.matricesOn(mesh),

@@ -62,6 +62,7 @@ function nodalElementOf({ name, elements }: Basis, cell: CellKind): Element {
   if (!forSolver) throw new InputError(`${name} has no element for a ${cell}; take bases for one kind of cell.`);
   const element = withWrittenDofs(forSolver);
   if (element.size > element.nodes.length) throw new InputError(`${name} has bubbles; add them to the mean instead.`);
+  // An element with a `fitting` has other functions on each cell.
   if (element.fitting || !element.dofs.every(isNodal)) {
     throw new InputError(
       `${name} has dofs other than values, or functions that depend on the cell; take bases with nodal values.`,

@@ -26,7 +26,7 @@ const MIN_RELATIVE_MEAN = 1e-10;
 /** The round-off allowed in the least-squares fit of a reversed weight: in its relative misfit, and in its factors. */
 const FIT_ROUND_OFF = 1e-10;
 
-/** Throws for a weight that is 0 or not finite. */
+/** Throws for a weight that is 0 or not finite. `pieces` are the sub-cells over which a cell is integrated. */
 export function checkWeight(weight: WrittenWeight, region: Region, pieces?: readonly Piece[]): void {
   const [{ meanMagnitude }] = meansOf([weight.formula], meanRule(region, MOMENT_POINTS, pieces));
   if (meanMagnitude > 0 && meanMagnitude < Infinity) return;
@@ -56,6 +56,7 @@ export function orthogonalMoments(
   // Dependent weights leave a formula that is 0. It stays unscaled, and the element is refused later for its rank.
   const scales = means.map(({ mean, meanMagnitude }, k) => (hasMean[k] ? mean : meanMagnitude || 1));
   const weights = formulas.map((formula, k) => divide(formula, constant(scales[k])));
+  // These matrices lead from the written moments to the new ones and back. A moment's `rank` is its index in them.
   const family: MomentFamily = {
     fromWritten: fromWritten.map((row, k) => row.map((entry) => entry / scales[k])),
     toWritten: toWritten.map((row) => row.map((entry, k) => entry * scales[k])),

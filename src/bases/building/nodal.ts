@@ -71,6 +71,7 @@ function readListedFunction({ cell, functions }: FormulaElement, index: number, 
   throw new InputError('give either a "formula" or "curves".').atPlace(key);
 }
 
+/** The functions of a definition that gives them as code, under `evaluate`. */
 export function readCodedFunctions(definition: CodeElement, scope: Scope): DualBasis {
   const basis = { functions: codeFunctions(definition), functionals: readNodes(definition, scope) };
   checkGradients(basis);
@@ -79,6 +80,7 @@ export function readCodedFunctions(definition: CodeElement, scope: Scope): DualB
 
 /** Compares the derivatives that code gives with central differences. Nothing later would show a wrong one. */
 function checkGradients({ functions, functionals }: DualBasis): void {
+  // A table has three entries for each function: its value, ∂/∂x and ∂/∂y.
   const atProbe = tabulate(functions, [GRADIENT_PROBE]);
   AXES.forEach(({ variable, direction }, axis) => {
     const before = tabulate(functions, [addScaledVector(GRADIENT_PROBE, direction, -DIFFERENCE_STEP)]);
@@ -137,6 +139,7 @@ export function checkNodalProperty(
 ): void {
   const nameOf = (i: number): string => `the function of node ${nodeText(functionals[i].point)}`;
   checkLimits(functionals, functions, nameOf);
+  // Only moments are integrated over pieces of the cell, and these functionals are all values.
   const valuesAtNodes = applyFunctionals(functionals, functions, []);
   const checkValue = (i: number, node: number): void => {
     const value = valuesAtNodes[node][i];

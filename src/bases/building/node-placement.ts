@@ -40,7 +40,10 @@ export interface DualBasis {
   readonly functionals: readonly FunctionalDof[];
 }
 
-/** Dirichlet data is still matched by the written functionals, so a solution changes by round-off only. */
+/**
+ * The basis with its edge and interior dofs moved where that helps. Dirichlet data is still matched by the functionals
+ * that the author wrote, so a solution changes by round-off only.
+ */
 export function withWellPlacedNodes(written: DualBasis): DualBasis {
   const withEdgesPlaced = replaceFunctionals(written, edgeNodesAtLobattoPoints(written));
   return replaceFunctionals(withEdgesPlaced, interiorNodesNearFeketePoints(withEdgesPlaced));
@@ -48,12 +51,14 @@ export function withWellPlacedNodes(written: DualBasis): DualBasis {
 
 function replaceFunctionals(basis: DualBasis, functionals: readonly FunctionalDof[] | undefined): DualBasis {
   if (!functionals) return basis;
+  // The new functionals are all values at points, which need no pieces to integrate over.
   return { functions: changeDualBasis(basis.functions, basis.functionals, functionals, []), functionals };
 }
 
 /**
  * From the functions that are dual to some dofs, those of the same span that are dual to new dofs. A dof that stays
- * must keep its index. Bubbles stay as they are, and so do the formulas for display.
+ * must keep its index. Bubbles stay as they are, and so do the formulas for display. `pieces` are the sub-cells over
+ * which a new moment is integrated.
  */
 export function changeDualBasis(
   functions: ShapeFunctions,
@@ -82,6 +87,7 @@ export function changeDualBasis(
  */
 function edgeNodesAtLobattoPoints({ functions, functionals }: DualBasis): FunctionalDof[] | undefined {
   const { cell } = functions;
+  // The skeleton is the dofs of vertices and edges. On a side, dof i of it lies at the fraction t of the length.
   const skeleton = functionals.filter((dof) => dof.entity !== 'cell');
   const dofsBySide = dofsOnSides(cell, skeleton).map((onSide) => onSide.toSorted((a, b) => a.t - b.t));
   const positions = dofsBySide[0].map(({ t }) => t);
@@ -162,6 +168,7 @@ function interiorNodesNearFeketePoints({ functions, functionals }: DualBasis): F
   const interiorValuesAt = (points: readonly Point[]): number[][] =>
     valuesAt(functions, points).map((values) => interior.map((i) => values[i]));
 
+  // The candidates are the points to which a node may move. A function's height is its largest magnitude on them.
   const candidates = pointsOfRule(cellRule([CORNERS[cell]], SAMPLE_POINTS));
   const atCandidates = interiorValuesAt(candidates);
   const height = largestMagnitude(atCandidates.flat());
@@ -169,11 +176,10 @@ function interiorNodesNearFeketePoints({ functions, functionals }: DualBasis): F
   const isWellPlaced = nonNodal.length === 0 && height <= MAX_WRITTEN_HEIGHT;
   if (isWellPlaced || !Number.isFinite(height)) return undefined;
 
-  // A function that is not 0 on the outline has a part in the jumps between cells, which are reported by its written
-  // dof.
-  const outline = CORNERS[cell].flatMap((_, side) => pointsOnSide(cell, side, lineRule(SAMPLE_POINTS)));
-  const vanishOnOutline = largestMagnitude(interiorValuesAt(outline).flat()) < DEFAULT_TOLERANCE;
-  if (!vanishOnOutline) return undefined;
+  // A function that is not 0 on the sides has a part in the jumps between cells, which are reported by its written dof.
+  const sidePoints = CORNERS[cell].flatMap((_, side) => pointsOnSide(cell, side, lineRule(SAMPLE_POINTS)));
+  const vanishOnSides = largestMagnitude(interiorValuesAt(sidePoints).flat()) < DEFAULT_TOLERANCE;
+  if (!vanishOnSides) return undefined;
 
   const placed = [...functionals];
   for (const [k, candidate] of exchangeNodes(atCandidates, nonNodal)) {

@@ -34,7 +34,7 @@ const MAX_TOTAL_DEGREE = 26;
 const MIN_INDEPENDENT_SHARE = 1e-14;
 /** A coefficient this near to a whole number differs from it by the round-off of the rule that found it. */
 const COEFFICIENT_ROUND_OFF = 3e-14;
-/** A target with a shorter projection on the span is passed over. Enough of them always have a longer one. */
+/** `rotationToward` passes over a target whose projection adds less than this length. Enough others add more. */
 const MIN_PROJECTION = 0.01;
 
 /** The recombination that changes nothing. */
@@ -74,6 +74,7 @@ function orthonormalBasisOf(
   polynomials: readonly Expression[],
 ): { formulas: Expression[]; fromWritten: Matrix; toWritten: Matrix } | undefined {
   const degrees = polynomials.map(degreesOf).reduce(maxDegrees);
+  // This rule is exact for the product of any two of the polynomials.
   const rule = meanRule(region, 1 + (region === 'quad' ? Math.max(degrees.x, degrees.y) : degrees.total));
   const samples = polynomials.map(extendedEvaluator(rule.points));
   const basis = gramSchmidt(samples, rule.weights);
@@ -139,6 +140,7 @@ function gramSchmidt(
   const basis: { unit: ExtendedVector; weightedUnit: Float64Array }[] = [];
   samples.forEach((sample, j) => {
     // One vector holds the values and then the coefficients, so that each step applies to both.
+    // It starts as a copy of the sample. `high` is a double-double number's leading double.
     const vector = addMultiple(extendedZeros(pointCount + samples.length), 1, sample);
     vector.high[pointCount + j] = 1;
     for (let pass = 0; pass < 2; pass++) {

@@ -36,6 +36,10 @@ export function withPhysicalDofs(parent: Element, vanishing: readonly Dof[] = []
   };
 }
 
+/**
+ * Whether a dof is a derivative, or a moment that changes when its edge is run the other way. `mirror` gives the
+ * reversed moment as a combination of the edge's moments, among which `rank` is its own index.
+ */
 function dependsOnCell({ derivative, moment }: Dof): boolean {
   if (derivative !== 'value') return true;
   if (!moment) return false;

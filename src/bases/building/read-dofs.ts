@@ -51,7 +51,10 @@ interface Entry {
 type EdgeEntry = Entry & { readonly t: number };
 type InteriorEntry = Entry & { readonly point: Point };
 
-/** The functionals of each vertex, of each edge, and of the cell. `pieces` are where the functions are smooth. */
+/**
+ * The functionals of each vertex, of each edge, and of the cell. `pieces` are the sub-cells on which the functions are
+ * smooth.
+ */
 export function readFunctionals(
   written: FunctionalsDefinition,
   cell: CellKind,
@@ -92,8 +95,8 @@ function vertexFunctionals(written: FunctionalsDefinition, cell: CellKind): Func
   const names = readEntries(written, 'vertex', (name) => name);
   if (new Set(names).size < names.length) throw new InputError('vertex: a functional is listed twice; list it once.');
   const derivatives = DERIVATIVES.filter((derivative) => names.includes(derivative));
-  return CORNERS[cell].flatMap((point, facet) =>
-    derivatives.map((derivative): FunctionalDof => ({ entity: 'vertex', derivative, point, side: facet, t: 0 })),
+  return CORNERS[cell].flatMap((point, side) =>
+    derivatives.map((derivative): FunctionalDof => ({ entity: 'vertex', derivative, point, side, t: 0 })),
   );
 }
 
@@ -101,12 +104,12 @@ function edgeFunctionals(written: FunctionalsDefinition, cell: CellKind, scope: 
   const entries = readEntries(written, 'edge', (name, argument) => readEdgeEntry(name, argument as Scalar, scope));
   atPlace('edge', () => checkPointsAreSymmetric(entries));
   const ofOneEdge = atPlace('edge', () => withMoments(entries, 'edge'));
-  return CORNERS[cell].flatMap((_, facet) =>
+  return CORNERS[cell].flatMap((_, side) =>
     ofOneEdge.map((entry): FunctionalDof => ({
       ...entry,
       entity: 'edge',
-      side: facet,
-      point: pointOnSide(cell, facet, entry.t),
+      side,
+      point: pointOnSide(cell, side, entry.t),
     })),
   );
 }
@@ -176,7 +179,10 @@ function interiorFunctionals(
   return withMoments(entries, cell, pieces).map((entry) => ({ ...entry, entity: 'cell' }));
 }
 
-/** Replaces each written weight by a `Moment`. The weights of u form one family, and those of ∂u/∂n another. */
+/**
+ * Replaces each written weight by a `Moment`, the mean of weight·u or weight·∂u/∂n. The weights of u form one family,
+ * and those of ∂u/∂n another, and each family is orthogonalised.
+ */
 function withMoments<T extends Entry>(
   entries: readonly T[],
   region: Region,

@@ -89,7 +89,8 @@ interface Vandermonde extends Recombination {
 
 /**
  * The functions in a span that are 1 for one functional and 0 for the others: Nᵢ = Σⱼ (V⁻¹)ⱼᵢ·(term j). Where the terms
- * as written would cancel, as powers of a high degree do, orthonormal ones take their place.
+ * as written would cancel, as powers of a high degree do, orthonormal ones take their place. `pieces` are the sub-cells
+ * on which the terms are smooth, over which moments are integrated.
  */
 export function dualFunctions(
   cell: CellKind,
@@ -123,7 +124,10 @@ export function dualFunctions(
   };
 }
 
-/** The functions that are dual to the functionals as written, in the terms as written, and exact where possible. */
+/**
+ * The dual functions as the author would write them: in the written terms, for the written weights of moments and not
+ * the orthogonalised ones, and exact where possible. Row i of `weights` gives Nᵢ in the terms of `basis`.
+ */
 function formulasForDisplay(
   { cell, functionals, span }: DualProblem,
   basis: Vandermonde,
@@ -155,7 +159,8 @@ function cancellationIn({ terms, matrix }: Vandermonde): number {
 function checkUnisolvence(problem: DualProblem, vandermonde: Vandermonde): void {
   const { functionals, span } = problem;
   const { matrix, terms } = vandermonde;
-  // A term's size off the nodes counts too, so that a column which is round-off at every node stays small.
+  // A term's size off the nodes counts too, so that a column which is round-off at every node stays small. A NaN at the
+  // probe is ignored, and a column of zeros is left unscaled.
   const atProbe = tabulate(terms, [SIZE_PROBE]);
   const sizes = span.map((_, j) => largestMagnitude([...matrix.getColumn(j), atProbe[3 * j] || 0]) || 1);
   const { diagonal, rightSingularVectors } = new SingularValueDecomposition(matrix.clone().divRowVector(sizes));
@@ -175,6 +180,7 @@ function missedFunction(
   basis: Vandermonde,
   nullVector: number[],
 ): Expression {
+  // Orthonormalisation leaves a 0 for each term that depends on the others.
   if (basis.formulas.includes(ZERO)) return ZERO;
   const exact = exactDual(cell, functionals, span);
   if (exact && 'missed' in exact) return exact.missed;

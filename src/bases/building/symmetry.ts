@@ -8,6 +8,7 @@ import { add, constant, multiply, substitute, X, Y, type Expression } from '../.
 import type { Element } from '../element.js';
 import { valuesAt } from '../functions/sampling.js';
 
+/** A shape function, and the node at which it is 1. */
 export interface NodalFormula {
   readonly node: Point;
   readonly formula: Expression;

@@ -63,6 +63,7 @@ function withCornerLoad(p: string): FormulaElement {
   );
 }
 
+/** The corner load of an element is the mean of C over the cell: the share of a uniform source that a corner takes. */
 export const BICUBIC: BasisDefinition[] = [
   {
     name: 'bicubic',

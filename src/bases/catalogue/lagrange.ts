@@ -36,7 +36,7 @@ function checkDegree(degree: number): void {
 /** Products of one-dimensional Lagrange polynomials. Those with y ≤ x ≤ 0 are listed, and symmetry gives the rest. */
 function lagrangeQuadrilateral(degree: number): FormulaElement {
   const points = lobattoPoints(degree);
-  const polynomialOf = (variable: string, node: number): string =>
+  const cardinalPolynomial = (variable: string, node: number): string =>
     points
       .filter((root) => root !== node)
       .map((root) => `((${variable} - ${root}) / ${node - root})`)
@@ -45,7 +45,7 @@ function lagrangeQuadrilateral(degree: number): FormulaElement {
   const functions: { node: Point; formula: string }[] = [];
   for (const [j, y] of lowerHalf.entries()) {
     for (const x of lowerHalf.slice(j)) {
-      functions.push({ node: [x, y], formula: `(${polynomialOf('x', x)})*(${polynomialOf('y', y)})` });
+      functions.push({ node: [x, y], formula: `(${cardinalPolynomial('x', x)})*(${cardinalPolynomial('y', y)})` });
     }
   }
   return { cell: 'quad', symmetric: true, functions };

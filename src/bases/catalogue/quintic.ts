@@ -19,6 +19,8 @@ function monomialsWhere(isKept: PairTest): string[] {
   return PAIRS.filter(({ i, j }) => isKept(i, j)).map(({ i, j }) => `x^${i}*y^${j}`);
 }
 
+const everyPair: PairTest = () => true;
+
 const BOUNDARY_NODES = nodesWhere((i, j) => i === 0 || i === DEGREE || j === 0 || j === DEGREE);
 /** The 23 monomials of the serendipity space of degree 5. */
 const SERENDIPITY = [...monomialsWhere((i, j) => i + j <= DEGREE), 'x^5*y', 'x*y^5'];
@@ -29,8 +31,8 @@ export const QUINTIC: BasisDefinition[] = [
     name: 'quintic-36',
     description: 'Lagrange quadrilateral of degree 5, equally spaced nodes',
     cell: 'quad',
-    nodes: nodesWhere(() => true),
-    span: monomialsWhere(() => true),
+    nodes: nodesWhere(everyPair),
+    span: monomialsWhere(everyPair),
   },
   {
     name: 'quintic-25',

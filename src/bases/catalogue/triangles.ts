@@ -36,7 +36,8 @@ function sixNodeElement(leg: (x: string, y: string) => string, hypotenuse: strin
  *
  *     F = Σ 32/(πk)³·sin(kπx)·sinh(kπ(1 − y))/sinh(kπ), over odd k.
  *
- * The series is cut after k = `highest`. The sum of the coefficients that are left out is the element's tolerance.
+ * The series is cut after k = `highest`. The sum of the coefficients that are left out is the element's tolerance: how
+ * closely its nodal values and its continuity hold.
  */
 function harmonicSixNodeElement(highest: number): FormulaElement {
   if (!Number.isInteger(highest) || highest < 1 || highest > MAX_WAVE_NUMBER) {

@@ -1,6 +1,7 @@
 // Dubiner's polynomials (1991), which are orthonormal on the reference triangle (0,0), (1,0), (0,1). They are called
-// modes here. The error certificate expands functions in them, at degrees beyond those of the catalogue.
-// Mode (i, j) has the degree i + j. Modes are numbered by rising degree and then by rising j, as `termAt(i, j)` gives.
+// modes here. The guaranteed error bound (the certificate) expands functions in them, at degrees beyond those of the
+// catalogue. Mode (i, j) has the degree i + j. Modes are numbered by rising degree and then by rising j, as
+// `termAt(i, j)` gives.
 
 import { inverse, Matrix } from 'ml-matrix';
 import { denseOf, setDenseProduct, denseTranspose, type DenseMatrix } from '../../backends/algebra/dense.js';
@@ -30,7 +31,7 @@ export function modesAt(degree: number, points: Float64Array, derivative = 0): D
  * inverse of their Vandermonde matrix, and takes nodal values to the coefficients of the modes.
  */
 export const modalLagrange = memoize((degree: number): { element: Element; toModes: DenseMatrix } => {
-  // An element lists the nodes of its outline first.
+  // An element lists the nodes on its sides first.
   const rowByRow = lobattoTriangleNodes(degree);
   const nodes = [
     ...rowByRow.filter((node) => placeOnSide('triangle', node)),

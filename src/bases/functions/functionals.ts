@@ -32,7 +32,8 @@ export const JET_SIZE = 6;
 
 /**
  * A functional as a quadrature rule: it is Σ weight·(its derivative of u) over these points of the reference cell.
- * `pieces` are those on which the functions are smooth. If `isReversed`, an edge's weight runs from its other end.
+ * `pieces` are the sub-cells on which the functions are smooth. If `isReversed`, an edge's weight runs from its other
+ * end.
  */
 export function quadratureOfFunctional(
   dof: FunctionalDof,
@@ -81,7 +82,7 @@ export function tabulateJets(functions: ShapeFunctions, points: readonly Point[]
   return jets;
 }
 
-/** Entry [k][i] is functional k of function i. */
+/** Entry [k][i] is functional k of function i. Moments are integrated over the `pieces`, which other dofs ignore. */
 export function applyFunctionals(
   dofs: readonly FunctionalDof[],
   functions: ShapeFunctions,
@@ -97,7 +98,8 @@ export function applyFunctionals(
   );
   return dofs.map((dof) => {
     const { weights } = quadratureOfFunctional(dof, cell, pieces);
-    // The moments of one edge, or of the cell, have the same points, so the first one's table serves them all.
+    // A family, the moments of one derivative on one edge or in the cell, has the same points, so the first one's table
+    // serves them all.
     const jets = jetsFor(dofs.find((candidate) => isSameFamily(dof, candidate)) ?? dof);
     const derivativeAt = derivativeReader(dof, cell, jets);
     return times(size, (i) => {
@@ -114,6 +116,7 @@ function derivativeReader(dof: FunctionalDof, cell: CellKind, jets: Float64Array
     const offset = DERIVATIVES.indexOf(dof.derivative);
     return (start) => jets[start + offset];
   }
+  // Only an edge has normal derivatives, so the test for the cell just narrows the type.
   const [tangentX, tangentY] = dof.entity === 'cell' ? [0, 0] : directionOf(...sideEnds(cell, dof.side));
   return (start) => tangentY * jets[start + 1] - tangentX * jets[start + 2];
 }
@@ -127,6 +130,7 @@ export function checkLimits(
   { withoutLimits }: ShapeFunctions,
   nameOf: (i: number) => string,
 ): void {
+  // These are the functions before each 0/0 was replaced by its limit. Polynomials have no such version.
   if (!withoutLimits) return;
   for (const { derivative, point, moment } of dofs) {
     const kernel = orderOf(derivative) > 1 ? withoutLimits.evaluateHessian : withoutLimits.evaluate;

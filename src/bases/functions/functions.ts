@@ -50,6 +50,7 @@ export function formulaFunctions(cell: CellKind, formulas: Expression[]): ShapeF
     size: formulas.length,
     evaluate: compile(formulas.flatMap(withGradient)),
     evaluateHessian(points, out) {
+      // The slice drops the value and the gradient.
       hessianKernel ??= compile(formulas.flatMap((formula) => withHessian(formula).slice(COMPONENTS)));
       hessianKernel(points, out);
     },
@@ -124,8 +125,8 @@ export function combineFunctions(source: ShapeFunctions, weights: readonly (read
       }
     };
   const combineFormulas = (): Expression[] => {
-    const sourceFormulas = source.formulas?.() ?? [];
-    return weights.map((row) => linearCombination(row, sourceFormulas));
+    const formulas = source.formulas?.() ?? [];
+    return weights.map((row) => linearCombination(row, formulas));
   };
   return {
     cell: source.cell,

@@ -46,7 +46,7 @@ const AXIS_DIRECTIONS: readonly Point[] = [
 
 /**
  * Wraps a kernel so that each entry which is not finite becomes its limit from inside the cell. Very near a singular
- * side every entry does. An entry whose limit is not found stays as it was.
+ * side, one along which the kernel is not finite, every entry does. An entry whose limit is not found stays as it was.
  */
 export function withLimits(cell: CellKind, width: number, kernel: Kernel): Kernel {
   let singularSides: [Point, Point][] | undefined;

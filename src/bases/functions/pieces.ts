@@ -67,8 +67,8 @@ function checkTiling(cell: CellKind, pieces: readonly Piece[]): void {
   const badPoint = candidates.find((point) => coverCount(point) !== 1 && isOffBorders(point));
   const example = badPoint ? `, and ${coverCount(badPoint)} of them hold ${pointText(...badPoint)}` : '';
   throw new InputError(
-    `they leave a gap or overlap: their area is ${briefNumber(overPieces[0], 9)}, and the cell's ${briefNumber(overCell[0])}` +
-      `${example}. Make them cover it once, with exact fractions.`,
+    `they leave a gap or overlap: their area is ${briefNumber(overPieces[0], 9)}, ` +
+      `and the cell's ${briefNumber(overCell[0])}${example}. Make them cover it once, with exact fractions.`,
   );
 }
 
@@ -80,10 +80,14 @@ function monomialIntegrals(pieces: readonly Piece[]): number[] {
   return times(TILING_POWERS, (j) => times(TILING_POWERS, (i) => integralOf(i, j))).flat();
 }
 
-/** Cuts pieces along every straight line on which a formula switches, as abs, min, max and ?: do. */
+/**
+ * Cuts pieces along every straight line on which a formula switches, as abs, min, max and ?: do. If that would make too
+ * many, the pieces stay as they are.
+ */
 export function cutAtKinks(pieces: readonly Piece[], formulas: readonly Expression[]): readonly Piece[] {
   let polygons: readonly Polygon[] = pieces;
-  // Inner switches come first, so each level set function is smooth on every polygon by the time its turn comes.
+  // A switch lies where its `levelSet` is 0. Inner switches come first, so that function is smooth on every polygon by
+  // the time its turn comes.
   for (const { levelSet } of switchesIn(formulas)) {
     if (levelSet) polygons = polygons.flatMap((polygon) => cutAlongZeroSet(levelSet, polygon));
     if (polygons.length > MAX_PIECES) return pieces;
@@ -140,16 +144,16 @@ function cutAlongZeroSet(levelSet: Expression, polygon: Polygon): Polygon[] {
   const signs = values.map((value) => (Math.abs(value) > zeroTolerance ? Math.sign(value) : 0));
   if (!signs.includes(1) || !signs.includes(-1)) return [polygon];
 
-  // The outline is the corners, with a point added wherever the function crosses 0 on a side.
-  const outline: { point: Point; sign: number }[] = [];
+  // The perimeter lists the corners, with a point added wherever the function crosses 0 on a side.
+  const perimeter: { point: Point; sign: number }[] = [];
   sidesOf(polygon).forEach(([from, to], k) => {
-    outline.push({ point: from, sign: signs[k] });
+    perimeter.push({ point: from, sign: signs[k] });
     if (signs[k] * signs[(k + 1) % signs.length] >= 0) return;
     const root = rootBetween((t) => valueBetween(from, to, t), 0, 1);
-    outline.push({ point: between(from, to, root), sign: 0 });
+    perimeter.push({ point: between(from, to, root), sign: 0 });
   });
   const pointsWhere = (isKept: (sign: number) => boolean): Point[] =>
-    outline.filter(({ sign }) => isKept(sign)).map(({ point }) => point);
+    perimeter.filter(({ sign }) => isKept(sign)).map(({ point }) => point);
 
   const zeros = pointsWhere((sign) => sign === 0);
   const isZeroOnChord = (t: number): boolean => Math.abs(valueBetween(zeros[0], zeros[1], t)) <= zeroTolerance;

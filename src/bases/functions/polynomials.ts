@@ -32,6 +32,7 @@ export function maxDegrees(a: Degrees, b: Degrees): Degrees {
 
 /** Upper bounds on the degrees of a polynomial. The true ones are lower if its leading terms cancel. */
 export function degreesOf(polynomial: Expression): Degrees {
+  // a and b are the degrees of the operands. Negation has only one, and a divisor is a constant.
   return createFold<Degrees>((node, [a, b = a]) => {
     if (node.kind === 'number') return { x: 0, y: 0, total: 0 };
     if (node.kind === 'variable') return { x: node.name === 'x' ? 1 : 0, y: node.name === 'y' ? 1 : 0, total: 1 };
@@ -45,6 +46,7 @@ export function degreesOf(polynomial: Expression): Degrees {
 /** Gives a function that evaluates a polynomial in double-double arithmetic at the points x₀, y₀, x₁, y₁, … */
 export function extendedEvaluator(points: Float64Array): (polynomial: Expression) => ExtendedVector {
   const count = points.length / 2;
+  /** A new vector, so that scale(1, a) is a copy which `addMultiple` may overwrite. */
   const scale = (factor: number, vector: ExtendedVector): ExtendedVector =>
     addMultiple(extendedZeros(count), factor, vector);
   return createFold<ExtendedVector>((node, [a, b]) => {
@@ -53,7 +55,8 @@ export function extendedEvaluator(points: Float64Array): (polynomial: Expression
       const axis = node.name === 'y' ? 1 : 0;
       return extendedVectorOf(times(count, (q) => points[2 * q + axis]));
     }
-    // In a polynomial, a divisor or an exponent is a constant, and the only other operation is negation.
+    // In a polynomial, a divisor or an exponent is a constant, which `b.high[0]` reads, and the only other operation is
+    // negation.
     switch (node.operator) {
       case '+':
         return addMultiple(scale(1, a), 1, b);

@@ -1,7 +1,7 @@
 // Finds the quadrature that the functions of an element need, since an author declares none. That is their
-// `Resolution`: the pieces of the reference cell on which they are smooth, and the degree of a Gauss rule on each. The
-// method is our own. It raises the rule until the integrals of the squares of the functions and of their gradients stop
-// changing, since those are the diagonals of the mass and stiffness matrices.
+// `Resolution`: the pieces of the reference cell on which they are smooth, and a degree p for which p + 1 Gauss points
+// each way suffice on each piece. The method is our own. It raises the rule until the integrals of the squares of the
+// functions and of their gradients stop changing, since those are the diagonals of the mass and stiffness matrices.
 
 import { memoize } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
@@ -23,7 +23,9 @@ const MAX_USABLE_ERROR = 1e-4;
 
 /** The highest degree tried on the whole cell, or on pieces that the author or the formulas give. */
 const MAX_DEGREE = 48;
+/** The highest degree tried on each of the usual splits of macro elements. */
 const MAX_DEGREE_ON_GUESSED_PIECES = 6;
+/** The highest degree tried with a rule that is polar about each corner (Duffy's transformation). */
 const MAX_DEGREE_OF_POLAR_RULE = 19;
 /** Every degree up to this is tried. Above it the degree grows by a quarter, since each trial costs more. */
 const SINGLE_STEPS_UP_TO = 12;
@@ -34,7 +36,7 @@ const VALUE_SHIFT = 0.1;
 
 /** Functions are compared to either side of a border between pieces, at this share of the border's length. */
 const STEP_ACROSS_BORDER = 1e-8;
-/** From a point nearer to the outline of the cell, that step could leave the cell. */
+/** From a point nearer to the boundary of the cell, that step could leave the cell. */
 const MIN_DEPTH_IN_CELL = 10 * STEP_ACROSS_BORDER;
 
 /** `error` is the relative change of the integrals when the rule is raised further. */
@@ -98,6 +100,7 @@ function raiseDegree(functions: ShapeFunctions, pieces: readonly Piece[], maxDeg
     // The gradient of a constant gives 0/0, which counts as no change.
     return Math.max(...finer.map((integral, k) => Math.abs(integral - coarser[k]) / integral || 0));
   };
+  // Functions that are given as code have no formulas, so nothing is known of them.
   const mayHideKinks = !functions.sourceFormulas?.length || !functions.sourceFormulas.every(isPolynomial);
   let degree = 1;
   for (;;) {

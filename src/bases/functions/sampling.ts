@@ -14,7 +14,10 @@ import type { ShapeFunctions } from './functions.js';
 /** Where a moment is taken: a reference cell, or an edge, which is the interval 0 ≤ x ≤ 1 with y = 0. */
 export type Region = CellKind | 'edge';
 
-/** The Gauss rule for means over a region, with n points each way on each of its pieces. Its weights add up to 1. */
+/**
+ * The Gauss rule for means over a region, with n points each way on each of its pieces (by default the whole cell). Its
+ * weights add up to 1.
+ */
 export function meanRule(region: Region, n: number, pieces?: readonly Piece[]): Rule {
   if (region === 'edge') {
     const { points, weights } = lineRule(n);

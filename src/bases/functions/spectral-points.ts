@@ -14,7 +14,10 @@ const NEWTON_STEPS = 12;
  */
 const OFF_THE_BORDER = 1e-10;
 
-/** The degree + 1 Gauss–Lobatto points of [−1, 1], ascending: the roots of x·Pₚ − Pₚ₋₁, by Newton's method. */
+/**
+ * The degree + 1 Gauss–Lobatto points of [−1, 1], ascending: the roots of x·Pₚ − Pₚ₋₁, where Pₚ is Legendre's
+ * polynomial of that degree. Newton's method finds them, with the derivative (p + 1)·Pₚ.
+ */
 export function lobattoPoints(degree: number): number[] {
   return times(degree + 1, (i) => {
     if (2 * i === degree) return 0;
@@ -28,7 +31,10 @@ export function lobattoPoints(degree: number): number[] {
   });
 }
 
-/** The (n + 1)² Chebyshev–Lobatto points of a piece. Those on its border are moved just `inside` it on request. */
+/**
+ * The (n + 1)² Chebyshev–Lobatto points of a piece, a triangle or quadrilateral in the reference cell. Those on its
+ * border are moved just `inside` it on request.
+ */
 export function lobattoLattice(piece: Piece, n: number, inside: boolean): Point[] {
   const fractions = times(n + 1, (k) => (1 - Math.cos((Math.PI * k) / n)) / 2);
   const points = fractions.flatMap((t) => fractions.map((s) => pointOnPiece(piece, s, t)));
@@ -36,8 +42,8 @@ export function lobattoLattice(piece: Piece, n: number, inside: boolean): Point[
 }
 
 /**
- * Entry k·n + i is (2k + 1)·Pₖ at point i of `lineRule(n)`. If mₖ are the moments of a function against the Pₖ on [0,
- * 1], then Σₖ mₖ·entry is its L2 projection at that point.
+ * Entry k·n + i is (2k + 1)·Pₖ at point i of `lineRule(n)`, with Legendre's Pₖ shifted to [0, 1]. If mₖ = ∫f·Pₖ for a
+ * function f, then Σₖ mₖ·entry is its L2 projection at that point.
  */
 export const legendreTable = memoize((n: number): Float64Array => {
   const { points } = lineRule(n);
