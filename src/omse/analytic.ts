@@ -1,8 +1,9 @@
 // The analytic form of OMSE, the finite-element method with optimal basis functions (Lytvyn, 1978). It minimises
-// J(u) = a(u, u) − 2·l(u) over u = lifting + Σ u_kl·h_kl(x)·H_kl(y), alternately in the h and in the H. With constant
-// coefficients each step is a system of ordinary differential equations, which its eigenpairs decouple. The solutions
-// are represented by polynomials of a high degree in place of cosh and sinh, so nothing overflows and any source
-// serves.
+// J(u) = a(u, u) − 2·l(u) over u = lifting + Σ u_kl·h_kl(x)·H_kl(y), alternately in the h and in the H. The sum, the
+// ansatz, runs over the nodes (k, l) of a rectangular grid that have no Dirichlet data, and the lifting is a fixed
+// function that carries that data. With constant coefficients each step is a system of ordinary differential equations,
+// which its eigenpairs decouple. The solutions are represented by polynomials of a high degree in place of cosh and
+// sinh, so nothing overflows and any source serves.
 
 import { Matrix } from 'ml-matrix';
 import { emptyQuadratureLog } from '../backends/integration/quadrature-log.js';
@@ -29,7 +30,7 @@ export interface AnalyticOptions extends SweepOptions {
   readonly degree: number;
 }
 
-/** Solves a problem whose setting lies on the grid's own mesh. */
+/** Solves a problem whose setting (its mesh, materials and boundary conditions) lies on the grid's own mesh. */
 export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOptions): OmseSolved {
   const { mesh, materials, boundary } = setting;
   const coefficients = requireConstantCoefficients(materials);
@@ -56,6 +57,7 @@ export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOpt
   const { integral, energy, work, nodalFluxes, balance } = integrateSolution(problem, sourceLoads);
   const solution = spectralSolution(ansatz, line);
   const nodes = vertexCount(mesh);
+  // A function has a half on each side of its node, and a half has degree − 1 coefficients besides its end values.
   const optimisedCoefficients = ansatz.halfCount() * (line.n - 1);
   return {
     setting,
@@ -75,7 +77,7 @@ export function solveAnalytic(grid: Grid, setting: Setting, options: AnalyticOpt
   };
 }
 
-/** Each cell's load l(v) − a(lifting, v), and J of the lifting. The amplitudes of the ansatz must still be 0. */
+/** Each cell's load l(v) − a(lifting, v), and J of the lifting. The amplitudes u_kl must still be 0. */
 function subtractLifting(
   problem: SpectralProblem,
   sourceLoads: readonly Matrix[],
@@ -100,13 +102,17 @@ interface SolutionIntegrals {
   readonly work: number;
   /** The consistent flux a(u, v) − l(v) at each node, where v is the node's bilinear hat. */
   readonly nodalFluxes: Map<number, number>;
-  /** The sum of the Dirichlet fluxes, the reaction and the source, which should be 0, and the sum of their sizes. */
+  /**
+   * The sum of the Dirichlet fluxes, the reaction and the source, which should be 0, and as `flow` the sum of their
+   * sizes.
+   */
   readonly balance: OmseSolved['balance'];
 }
 
 function integrateSolution(problem: SpectralProblem, sourceLoads: readonly Matrix[]): SolutionIntegrals {
   const { ansatz, line, coefficients } = problem;
   const { grid } = ansatz;
+  // A function or load on a cell is a matrix whose entry (j, i) belongs to φᵢ(x)·φⱼ(y), with φ the line basis.
   const outerSquare = (vector: ArrayLike<number>): Matrix => Matrix.columnVector(vector).mmul(Matrix.rowVector(vector));
   // φ₀ + φₙ = 1, so these two rows of the mass matrix add up to ∫φᵢ.
   const basisMeans = outerSquare(times(line.n + 1, (i) => line.mass.get(0, i) + line.mass.get(line.n, i)));
@@ -128,6 +134,7 @@ function integrateSolution(problem: SpectralProblem, sourceLoads: readonly Matri
     netSource += cellSource;
     grossSource += Math.abs(cellSource);
     for (let corner = 0; corner < 4; corner++) {
+      // The corner's hat is φᵢ(x)·φⱼ(y), where each index is 0 or n.
       const i = endOf(corner, 0) * line.n;
       const j = endOf(corner, 1) * line.n;
       addTo(nodalFluxes, nodeAt(grid, cell, corner), Au.get(j, i) - load.get(j, i));

@@ -13,12 +13,14 @@ const NEGLIGIBLE_PRODUCT = 1e-12;
  *
  *     u(x, y) = lifting + Σ amplitude·h(x)·H(y),
  *
- * summed over the free nodes of a rectangular grid, which are those without Dirichlet data. Each node has a function h
- * and a function H of its own. They start as hats, and vanish from the neighbouring grid lines on.
+ * summed over the free nodes of a rectangular grid, which are those without Dirichlet data. The lifting is a fixed
+ * function that carries that data. Each node has a function h and a function H of its own. They start as hats, and
+ * vanish from the neighbouring grid lines on.
  *
- * A function has two halves, one in the cells on either side of its node, and each is expanded in the line basis. A
- * half is named by the `end` of its cells at which the node lies. So end 0 is the half after the node, and end 1 the
- * half before it. A function is scaled by its largest coefficient, since its value at the node may be 0.
+ * A function has two halves, one in the cells on either side of its node, and each is expanded in the line basis, n + 1
+ * functions across a cell. A half is named by the `end` of its cells at which the node lies. So end 0 is the half after
+ * the node, and end 1 the half before it. A function is scaled by its largest coefficient, since its value at the node
+ * may be 0.
  */
 export class Ansatz {
   /** For each node. That of a Dirichlet node is 0. */
@@ -29,6 +31,7 @@ export class Ansatz {
   readonly freeIndex: Int32Array;
   readonly freeCount: number;
   readonly lifting: Lifting;
+  /** The coefficients of the function 1 in the line basis. */
   private readonly one: Float64Array;
 
   /** `dirichletValues` holds the value of each Dirichlet node, and NaN at the others. */
@@ -39,6 +42,7 @@ export class Ansatz {
     dirichletValues: Float64Array,
   ) {
     const nodes = vertexCount(grid.mesh);
+    // The array ends where the halves of one more node would start.
     const hats = new Float64Array(this.startOfHalf(nodes, 0));
     this.freeIndex = new Int32Array(nodes).fill(-1);
     this.freeCount = 0;

@@ -1,5 +1,6 @@
-// The products h(x)·H(y) that OMSE optimises vanish on the Dirichlet boundary. Non-zero data enters by a lifting: a
-// fixed function with those boundary values, which is added to the products and is never optimised.
+// The products h(x)·H(y) that OMSE, the method with optimal basis functions, optimises vanish on the Dirichlet
+// boundary. Non-zero data enters by a lifting: a fixed function with those boundary values, which is added to the
+// products and is never optimised.
 
 import { largestMagnitude } from '../base/arrays.js';
 import { memoize } from '../base/cache.js';
@@ -23,7 +24,10 @@ const MIN_INTERVALS_FOR_JUMP = 4;
 /** A step below this share of the data's value is round-off in nearly constant data, and no jump. */
 const MIN_RELATIVE_JUMP = 1e-9;
 
-/** The bottom, right, top and left side of a cell: the axis that it runs along, and its corners in that direction. */
+/**
+ * The bottom, right, top and left side of a cell: the axis that it runs along, and its corners in that direction. Axis
+ * 0 is x, and the corners are numbered lower left, lower right, upper left, upper right.
+ */
 const SIDES = [
   { axis: 0, from: 0, to: 1 },
   { axis: 1, from: 1, to: 3 },
@@ -35,15 +39,22 @@ const SIDES = [
 export interface Lifting {
   /** Not 0 only for nearly constant data, since the products cannot represent a constant to all digits. */
   readonly offset: number;
-  /** By cell. Entry j·(n + 1) + i is the coefficient of φᵢ(x)·φⱼ(y), where φ is the line basis. */
+  /**
+   * By cell. Entry j·(n + 1) + i is the coefficient of φᵢ(x)·φⱼ(y), where φ is the line basis, the n + 1 functions in
+   * which h and H are expanded across a cell.
+   */
   readonly tensors: ReadonlyMap<number, Float64Array>;
   /** The start of an edge along which the data seems to jump, if there is one. */
   readonly jumpNear?: Point;
 }
 
-/** The Dirichlet value at each node of a mesh, or NaN. The bilinear space may be that of its fine mesh. */
+/**
+ * The Dirichlet value at each node of a mesh, or NaN. The bilinear space may lie on a refinement of the mesh, in which
+ * the nodes keep their numbers and come first.
+ */
 export function dirichletNodeValues(mesh: Mesh, bilinear: BasisSpace, { fixed }: DirichletData): Float64Array {
   const values = new Float64Array(vertexCount(mesh));
+  // Each of the element's four dofs is at the vertex where its `side` starts.
   const { skeleton } = bilinear.blocks[0].element;
   for (let cell = 0; cell < cellCount(bilinear.mesh); cell++) {
     for (let i = 0; i < 4; i++) {
@@ -62,6 +73,7 @@ export function dirichletNodeValues(mesh: Mesh, bilinear: BasisSpace, { fixed }:
 export function liftDirichletData(grid: Grid, line: LineBasis, boundary: Boundary, nodeValues: Float64Array): Lifting {
   const { n, hats } = line;
   const ascending = nodeValues.filter((value) => !Number.isNaN(value)).sort();
+  // With no Dirichlet node the range is NaN, and the offset 0.
   const range = ascending[ascending.length - 1] - ascending[0];
   const offset = Math.abs(ascending[0]) > MAX_SIZE_TO_RANGE * range ? ascending[0] : 0;
   const tensors = new Map<number, Float64Array>();
@@ -77,6 +89,7 @@ export function liftDirichletData(grid: Grid, line: LineBasis, boundary: Boundar
 
   let jumpNear: Point | undefined;
   for (const { condition, edges } of boundary.parts) {
+    // Only a flux has the value 'exact', so that test just narrows the type.
     if (condition.kind !== 'dirichlet' || condition.value === 'exact') continue;
     const data = checkedKernel(condition.value);
     for (const facet of edges.flatMap((edge) => edgesOf(grid.mesh).facets(edge))) {

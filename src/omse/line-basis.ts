@@ -1,5 +1,6 @@
-// OMSE seeks u = Σ u_kl·h_kl(x)·H_kl(y) and optimises the one-dimensional functions h and H. Across each cell they are
-// expanded in one of the bases of this file: linear splines, or polynomials for the analytic form.
+// OMSE, the finite-element method with optimal basis functions, seeks u = Σ u_kl·h_kl(x)·H_kl(y) and optimises the
+// one-dimensional functions h and H. Across each cell they are expanded in one of the bases of this file: linear
+// splines, or polynomials for the analytic form.
 
 import { EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
 import { largestMagnitude, times } from '../base/arrays.js';

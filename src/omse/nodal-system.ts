@@ -17,8 +17,9 @@ interface BlockRow {
 }
 
 /**
- * Assembles and factors a sparse symmetric matrix with one unknown for each free node of an OMSE grid. The matrix is a
- * sum of dense blocks, one for each cell or column of cells. Their pattern is fixed, and their values change each step.
+ * Assembles and factors a sparse symmetric matrix with one unknown for each node without Dirichlet data in the grid of
+ * OMSE, the method whose basis functions are optimised products h(x)·H(y). The matrix is a sum of dense blocks, one for
+ * each cell or column of cells. Their pattern is fixed, and their values change each step.
  */
 export class NodalSystem {
   /** For each unknown, the rows of blocks that add up to its row of the matrix. */

@@ -22,6 +22,7 @@ export function requireSupportedProblem(problem: Problem): void {
     new InputError(`${place}: OMSE is not defined with ${feature}; ${USE_AN_ELEMENT}.`);
   for (const condition of problem.conditions) {
     if (condition.interior) throw notDefinedWith('inner lines', condition.place);
+    // A tie is a periodic or a floating condition.
     if (isTie(condition)) throw notDefinedWith(`${condition.kind} boundaries`, condition.place);
   }
   if (problem.pointSources) throw notDefinedWith('point sources');
@@ -56,7 +57,10 @@ export function requireConstantCoefficients({ list, ofCell }: Materials): Consta
   return common;
 }
 
-/** For the analytic form: throws unless each side is Dirichlet or insulated, and the solution is unique. */
+/**
+ * For the analytic form: throws unless each side is Dirichlet or insulated (no flux, and no Robin `alpha`), and the
+ * solution is unique.
+ */
 export function requireDirichletOrInsulated(boundary: Boundary, { reaction }: ConstantCoefficients): void {
   for (const { condition } of boundary.parts) {
     const { kind, value, alpha, place } = condition;

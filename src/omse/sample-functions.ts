@@ -1,5 +1,5 @@
-// OMSE finds a pair of functions h(x) and H(y) for each node. This file samples them for the tables and charts that
-// show them, scaled as in the publications: to 1 at their node.
+// OMSE, the finite-element method with optimal basis functions, finds a pair of functions h(x) and H(y) for each node.
+// This file samples them for the tables and charts that show them, scaled as in the publications: to 1 at their node.
 
 import { dot, times } from '../base/arrays.js';
 import { vertexPoint } from '../core/mesh/mesh.js';
@@ -11,8 +11,8 @@ export interface OptimisedFunction {
   readonly node: Point;
   readonly name: 'h' | 'H';
   /**
-   * The factor of h·H in the solution. It is the nodal value less the lifting's constant offset. Where that is 0, the
-   * functions keep a height of 1 and the factor is their amplitude.
+   * The factor of h·H in the solution. It is u at the node, less any constant that was taken off the Dirichlet data. A
+   * function that is 0 at its node keeps the scale that it had in the solve, and the factor is then no nodal value.
    */
   readonly coefficient: number;
   /** `offset` is the signed distance from the node in cells, and `at` the coordinate there. */
@@ -22,7 +22,7 @@ export interface OptimisedFunction {
 /** A function that is smaller at its node is left unscaled, since division would magnify its noise. */
 const MIN_NODAL_VALUE = 1e-6;
 
-/** h and then H of each free node, at `steps` equal intervals across each cell beside the node. */
+/** h and then H of each node without Dirichlet data, at `steps` equal intervals across each cell beside the node. */
 export function sampleFunctions(ansatz: Ansatz, steps: number): OptimisedFunction[] {
   const sampleAlongX = samplerAlong(ansatz, 0, steps);
   const sampleAlongY = samplerAlong(ansatz, 1, steps);
@@ -48,6 +48,7 @@ interface ScaledSamples {
 
 function samplerAlong(ansatz: Ansatz, axis: number, steps: number): (node: number) => ScaledSamples {
   const lines = ansatz.grid.lines[axis];
+  // Half 0 of a function lies after its node, and half 1 before it. At the boundary, one may lie in no cell.
   const isUsed = ansatz.halvesInUse(axis);
   const basisValues = times(steps + 1, (step) => ansatz.line.values(step / steps));
   return (node) => {

@@ -1,6 +1,8 @@
 // The spline form of OMSE, the finite-element method with optimal basis functions (Lytvyn, 1978). It minimises
 // J(u) = a(u, u) − 2·l(u) over u = lifting + Σ u_kl·h_kl(x)·H_kl(y), where each h and H is piecewise linear on r pieces
 // to a cell. Such a u is bilinear on the grid refined r times, so J is taken from the ordinary bilinear system there.
+// The sum, the ansatz, runs over the nodes (k, l) without Dirichlet data. The u_kl are its amplitudes, and the lifting
+// is a fixed function that carries that data.
 
 import { InputError } from '../base/errors.js';
 import { vertexCount } from '../core/mesh/mesh.js';
@@ -21,17 +23,21 @@ export interface SplineOptions extends SweepOptions {
   /** The number of linear pieces across a cell. */
   readonly r: number;
   /**
-   * With `symmetric` each function is even about its node, and with `free` its two halves are independent.
-   * With `shared` one even function serves all nodes and both axes.
+   * With `symmetric` each function is even about its node, and with `free` its halves on the two sides of the node are
+   * independent. With `shared` one even function serves all nodes and both axes.
    */
   readonly form: 'symmetric' | 'free' | 'shared';
 }
 
-/** Solves a problem whose setting lies on `fineMesh(grid, r)`. The result is a bilinear field on that mesh. */
+/**
+ * Solves a problem whose setting (its mesh, materials and boundary conditions) lies on `fineMesh(grid, r)`. The result
+ * is a bilinear field on that mesh.
+ */
 export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions): OmseSolved {
   const { r, form, bilinear } = options;
   const discrete = discretiseFine(setting, bilinear);
   const boundary = assignConditions(setting.problem.conditions, grid.mesh);
+  // Each Dirichlet edge of the grid must be r Dirichlet edges of the fine mesh.
   if (r * dirichletEdges(boundary).length !== dirichletEdges(setting.boundary).length) {
     throw new InputError(
       'OMSE needs each Dirichlet condition to end at a node of the grid; change the number of cells.',
@@ -41,8 +47,9 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
   const ansatz = new Ansatz(grid, splineBasis(r), boundary, dirichletValues);
   const fine = fineProblemOf(discrete.system, ansatz);
 
-  const alongX = new SplineStep(ansatz, fine, 0, form !== 'free');
-  const alongY = new SplineStep(ansatz, fine, 1, form !== 'free');
+  const isSymmetric = form !== 'free';
+  const alongX = new SplineStep(ansatz, fine, 0, isSymmetric);
+  const alongY = new SplineStep(ansatz, fine, 1, isSymmetric);
   const sweep = (): number => {
     if (form === 'shared') {
       improveSharedFunction(ansatz, alongX, alongY);
@@ -70,6 +77,7 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
 
   const { field, nodalFluxes, condensedEnergy } = fineSolutionOf(fine, ansatz, discrete.constraints);
   const iterations = history.length - 1;
+  // `minFlow` is the total flux that would count as round-off in the balance of fluxes. None is allowed for here.
   const solved = measureGalerkin({ discrete, field, nodalFluxes, condensedEnergy, minFlow: 0, iterations });
   const nodes = vertexCount(grid.mesh);
   const optimisedValues = independentHalves(ansatz, form) * (r - 1);

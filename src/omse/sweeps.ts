@@ -1,6 +1,8 @@
-// The outer iteration of OMSE, which is alternating minimisation of the energy J(u) = a(u, u) − 2·l(u) for
-// u = lifting + Σ u_kl·h_kl(x)·H_kl(y). A sweep minimises J over the nodal values and every h, and then over the nodal
-// values and every H. The spline and the analytic form supply the sweep, and this file decides when to stop.
+// The outer iteration of OMSE, the method with optimal basis functions. It is alternating minimisation of the energy
+// J(u) = a(u, u) − 2·l(u) for u = lifting + Σ u_kl·h_kl(x)·H_kl(y). The lifting is a fixed function that carries the
+// Dirichlet data, and each h and H starts as a hat. A sweep minimises J over the nodal values u_kl and every h, and
+// then over the nodal values and every H. The spline and the analytic form supply the sweep, and this file decides when
+// to stop.
 
 import { SolveError } from '../base/errors.js';
 import { briefNumber, countWithNoun, pointText } from '../base/text.js';
@@ -34,7 +36,10 @@ export interface Optimisation {
 
 export type OmseSolved = Solved & { readonly optimisation: Optimisation };
 
-/** A minimisation that is ready to run. It measures J from that of the lifting, beside which a change could be lost. */
+/**
+ * A minimisation that is ready to run. Its energies leave out J of the lifting, which may be so large that a change
+ * would be lost in round-off.
+ */
 export interface Minimisation {
   /** J of the lifting alone. */
   readonly liftingEnergy: number;
@@ -74,8 +79,10 @@ export function sweepUntilSettled(
           'use fewer sweeps.',
       );
     }
+    // A rise within the noise is recorded as no change.
     energies.push(Math.min(before, after));
     const decrease = before - after;
+    // The tolerance must hold for J both with and without the lifting's part.
     const scale = Math.min(Math.abs(after), Math.abs(liftingEnergy + after));
     if (decrease <= tolerance * scale + MIN_RELATIVE_DECREASE * Math.abs(after)) break;
     if (count === sweeps) {

@@ -8,14 +8,18 @@ import { ColumnSystem, type Column } from './column.js';
 import type { SpectralProblem } from './spectral-cells.js';
 
 /**
- * Half a sweep of analytic OMSE. For u = lifting + Σ amplitude·h(x)·H(y), it minimises the energy J over the amplitudes
- * and the functions along one axis, with those across it fixed. The columns of cells between neighbouring grid lines
- * are then coupled by the nodal values alone. So the step is solved exactly by static condensation: each column
- * eliminates its inner coefficients, one sparse system gives the nodal values, and each column substitutes them back.
+ * One step of the alternating minimisation in analytic OMSE, the method with optimal basis functions. The ansatz is
+ * u = lifting + Σ amplitude·h(x)·H(y), where the lifting carries the Dirichlet data and the sum is over the other, free
+ * nodes of a grid. The step minimises the energy J = a(u, u) − 2·l(u) over the amplitudes and the functions along one
+ * axis, with those across it fixed. The columns of cells between neighbouring grid lines are then coupled by the nodal
+ * values alone. So the step is solved exactly by static condensation: each column eliminates its inner coefficients,
+ * one sparse system gives the nodal values, and each column substitutes them back.
+ *
+ * Axis 0 is x and axis 1 is y. A half is the part of a node's function on one side of the node, and so in one column.
  */
 export class AnalyticStep {
   private readonly columns: readonly Column[];
-  /** For each column, the number among the free nodes of each of its halves' nodes. */
+  /** For each half in each column, the index of its node among the free ones. */
   private readonly unknownsOfColumn: readonly number[][];
   private readonly nodalSystem: NodalSystem;
 
@@ -36,7 +40,10 @@ export class AnalyticStep {
     return this.minimise({ changesShapes: true });
   }
 
-  /** Like `solve`, but the functions change only by hats. From the initial ansatz that gives the bilinear solution. */
+  /**
+   * Like `solve`, but each half changes only by a multiple of its linear hat. From the initial ansatz that gives the
+   * bilinear solution.
+   */
   solveBilinear(): number {
     return this.minimise({ changesShapes: false });
   }
@@ -67,6 +74,7 @@ export class AnalyticStep {
 /** Groups the cells by their position along an axis, and leaves out the columns that have no free node. */
 function columnsOf(ansatz: Ansatz, axis: number): Column[] {
   const { grid } = ansatz;
+  // Corner 0 is a cell's lower left.
   const cellsByLine = groupBy(Array(cellCount(grid.mesh)).keys(), (cell) => grid.lineOf[axis][nodeAt(grid, cell, 0)]);
   const columns: Column[] = [];
   for (const cells of cellsByLine.values()) {

@@ -9,7 +9,10 @@ const RANK_TOLERANCE = 1e-9;
 /** The cells between two neighbouring grid lines. */
 export interface Column {
   readonly cells: readonly number[];
-  /** The halves of free nodes' functions that lie in these cells. Each node is at end 0 or 1 of the column. */
+  /**
+   * A node without Dirichlet data has a function with a half on each side of it. These are the halves that lie in the
+   * column. Each node is on the column's lower grid line (end 0) or its upper one (end 1).
+   */
   readonly halves: readonly { readonly node: number; readonly end: number }[];
 }
 
@@ -22,14 +25,16 @@ export interface CondensedColumn {
 }
 
 /**
- * One column of cells in a step of analytic OMSE, where u = lifting + Σ amplitude·h(x)·H(y). Take the step along x,
- * with every H fixed. The vector w of the column's products amplitude·h then obeys the Kantorovich equations
+ * One column of cells in a step of analytic OMSE, the method with optimal basis functions. There u = lifting + Σ
+ * amplitude·h(x)·H(y) minimises J = a(u, u) − 2·l(u), and the fixed lifting carries the Dirichlet data. Take the step
+ * along x, with every H fixed. The vector w of the column's products amplitude·h then obeys the Kantorovich equations
  *
  *     −B·w″ + A·w = F,    B = kx·∫H·Hᵀ dy,    A = ∫(ky·H′·H′ᵀ + reaction·H·Hᵀ) dy,    F = ∫f·H dy.
  *
  * Here x is scaled to [0, 1], and each entry of w is expanded in the spectral line basis, with stiffness matrix S and
- * mass matrix M. The coefficients form a matrix W with a row for each half, and the equations become B·W·S + A·W·M = F.
- * The step along y is the same with the axes exchanged.
+ * mass matrix M. That basis has the linear hats φ₀ and φₙ, and inner functions that are 0 at both ends. The
+ * coefficients form a matrix W with a row for each half, and the equations become B·W·S + A·W·M = F. The step along y
+ * is the same with the axes exchanged.
  */
 export class ColumnSystem {
   /** W. */
@@ -57,7 +62,7 @@ export class ColumnSystem {
     for (const cell of cells) this.addCell(cell, loads[cell], rowOfNode);
   }
 
-  /** What this column adds to J. */
+  /** What this column adds to J: W:(B·W·S + A·W·M − 2·F), which is −W:(residual + F). */
   energy(): number {
     return -this.products.dot(this.residual().add(this.F));
   }

@@ -1,6 +1,6 @@
-// The weak form of analytic OMSE on one rectangular cell, in the tensor product of the spectral line basis φ. A
-// function on a cell is a matrix here, whose entry (j, i) is the coefficient of φᵢ(x)·φⱼ(y). A load has the same
-// layout.
+// The weak form of analytic OMSE (the method with optimal basis functions) on one rectangular cell, in the tensor
+// product of the line basis: polynomials φ₀, …, φₙ on [0, 1], with φ₀ = 1 − s and φₙ = s. A function on a cell is a
+// matrix here, whose entry (j, i) is the coefficient of φᵢ(x)·φⱼ(y). A load has the same layout.
 
 import { Matrix } from 'ml-matrix';
 import { CellQuadrature } from '../../backends/integration/cell-quadrature.js';
@@ -20,6 +20,7 @@ import type { SpectralBasis } from '../line-basis.js';
 import type { ConstantCoefficients } from '../requirements.js';
 
 export interface SpectralProblem {
+  /** The present solution: a fixed lifting of the Dirichlet data, plus a product h(x)·H(y) for each other node. */
   readonly ansatz: Ansatz;
   /** The line basis of the ansatz. */
   readonly line: SpectralBasis;
@@ -48,6 +49,7 @@ export function cellLoads(grid: Grid, line: SpectralBasis, setting: Setting, log
   return times(cellCount(mesh), (cell) => {
     const source = sourceOf(materials.list[materials.ofCell[cell]]);
     source.reinit(cell);
+    // The source is the only data function, and has been evaluated at order × order points.
     const order = Math.sqrt(source.values[0].length);
     const f = Matrix.from1DArray(order, order, source.values[0]);
     const weightedBasis = weightedBasisOf(order);
@@ -57,8 +59,8 @@ export function cellLoads(grid: Grid, line: SpectralBasis, setting: Setting, log
 }
 
 /**
- * a(u, φᵢ(x)·φⱼ(y)) over a cell of width w and height h, by sum factorisation. With the line's matrices M and S it is
- * M·u·(kx·h/w·S + reaction·w·h·M) + ky·w/h·S·u·M.
+ * a(u, φᵢ(x)·φⱼ(y)) over a cell of width w and height h, by sum factorisation. With the line's mass and stiffness
+ * matrices M and S it is M·u·(kx·h/w·S + reaction·w·h·M) + ky·w/h·S·u·M.
  */
 export function applyForm(
   grid: Grid,
@@ -84,7 +86,8 @@ export function applyFormToAnsatz(problem: SpectralProblem, cell: number): { u: 
   const u = Matrix.from1DArray(size, size, tensor);
   if (lifting.offset === 0) return { u, Au: applyForm(grid, line, coefficients, cell, u) };
 
-  // Diffusion of the constant offset is 0 but for round-off, which could swamp the rest. So it gets the reaction alone.
+  // The offset is a constant in the lifting. Its diffusion is 0 but for round-off, which could swamp the rest. So it
+  // gets the reaction alone.
   const offset = new Matrix(size, size);
   for (const j of [0, line.n]) {
     for (const i of [0, line.n]) offset.set(j, i, lifting.offset);

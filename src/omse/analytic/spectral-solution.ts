@@ -14,9 +14,10 @@ interface LineTable {
 }
 
 /**
- * Presents the result of analytic OMSE as a `Solution`, which norms, probes and pictures can sample. In each cell
- * u = Σⱼ φⱼ(y)·Σᵢ T[j, i]·φᵢ(x), where T is the ansatz's tensor there. Points mostly come in grids, so the inner sums
- * are computed once for all points with the same ξ (sum factorisation).
+ * Presents the result of analytic OMSE, the method with optimal basis functions, as a `Solution`, which norms, probes
+ * and pictures can sample. In each cell u = Σⱼ φⱼ(y)·Σᵢ T[j, i]·φᵢ(x), where φ is the polynomial line basis and T holds
+ * the coefficients that the ansatz has in that cell. Points mostly come in grids, so the inner sums are computed once
+ * for all points with the same ξ (sum factorisation).
  */
 export function spectralSolution(ansatz: Ansatz, line: SpectralBasis): Solution {
   const size = line.n + 1;

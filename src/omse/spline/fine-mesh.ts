@@ -1,5 +1,6 @@
-// The spline form of OMSE has functions that are piecewise linear on r pieces to a cell. Its solution is therefore a
-// bilinear finite-element function on the grid refined r times, and this file builds that fine mesh.
+// The spline form of OMSE, the method with optimal basis functions, has functions that are piecewise linear on r pieces
+// to a cell. Its solution is therefore a bilinear finite-element function on the grid refined r times, and this file
+// builds that fine mesh.
 
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, facetOf, vertexCount, type Group, type Mesh } from '../../core/mesh/mesh.js';
@@ -31,6 +32,7 @@ export function fineMesh(grid: Grid, r: number): Mesh {
     if (isOnVerticalSide) return vertexOnSide(cell, i === 0 ? SIDE.left : SIDE.right, j);
     return firstInnerVertex + (cell * (r - 1) + j - 1) * (r - 1) + i - 1;
   };
+  /** The x (axis 0) or y (axis 1) some steps from a cell's lower left corner, 0, toward its upper right one, 3. */
   const coordinateAt = (cell: number, axis: number, step: number): number => {
     const from = mesh.points[2 * nodeAt(grid, cell, 0) + axis];
     const to = mesh.points[2 * nodeAt(grid, cell, 3) + axis];
@@ -71,6 +73,7 @@ function vertexOnEdge(mesh: Mesh, r: number, edge: number, step: number): number
   return vertexCount(mesh) + edge * (r - 1) + step - 1;
 }
 
+/** A named set of edges on the fine mesh. Its members are pairs of vertices, one pair for each edge. */
 function fineFacetSet({ mesh, lineOf }: Grid, r: number, facetSet: Group): Group {
   const edges = edgesOf(mesh);
   const stepsFromOrigin = (node: number): number => lineOf[0][node] + lineOf[1][node];

@@ -1,6 +1,8 @@
-// The spline form of OMSE minimises J(u) = uᵀ·A·u − 2·bᵀ·u over a subset of the bilinear space on the grid refined r
-// times. This file sets up that fine system, and carries the ansatz u = lifting + Σ amplitude·h(x)·H(y) over to it.
-// A cell of the grid has (r + 1)² fine points. Its point (i, j) has the index `cell·(r + 1)² + j·(r + 1) + i`.
+// The spline form of OMSE, the method with optimal basis functions, minimises J(u) = uᵀ·A·u − 2·bᵀ·u over a subset of
+// the bilinear space on the grid refined r times. This file sets up that fine system, and carries the ansatz
+// u = lifting + Σ amplitude·h(x)·H(y) over to it. The lifting is a fixed function with the Dirichlet data, and each h
+// and H is linear on r pieces to a cell. A cell of the grid has (r + 1)² fine points. Its point (i, j) has the index
+// `cell·(r + 1)² + j·(r + 1) + i`.
 
 import type { CellSystem } from '../../backends/assembly/cell-system.js';
 import { constrainedFlags } from '../../backends/assembly/constrained-vectors.js';
@@ -36,7 +38,7 @@ export function discretiseFine(setting: Setting, bilinear: Basis): Discrete {
   const discrete = discretise(setting, createSpace(setting.mesh, bilinear), {
     // The lifting has a constant offset of its own.
     offset: 0,
-    // A pinned node would lose its functions, so a pure Neumann problem is grounded by a spring instead.
+    // Pinning a dof at 0 would take its node's h and H away, so a pure Neumann problem is grounded by a spring instead.
     pin: false,
     // The sweeps run in JavaScript, and assembly alone does not pay for WebAssembly.
     workspace: new Workspace(),
@@ -45,7 +47,10 @@ export function discretiseFine(setting: Setting, bilinear: Basis): Discrete {
   return discrete;
 }
 
-/** Ties the first dof of a cell to 0 by doubling its diagonal entry. Compatible data leaves that spring unstretched. */
+/**
+ * Ties the first dof of a cell to 0 by doubling its diagonal entry. If the sources and fluxes balance, that dof comes
+ * out as 0, and the spring changes nothing else.
+ */
 function addSpring({ matrices }: CellSystem, cell: number): void {
   const matrix = matrices.store.slice(matrices.offsetOf[cell], matrices.offsetOf[cell] + packedSize(4));
   const springConstant = matrix[0];
@@ -60,6 +65,7 @@ export function fineProblemOf(system: CellSystem, ansatz: Ansatz): FineProblem {
   const lifting = fieldOf(ansatz, system, dofOfPoint);
   const residual = system.load.slice();
   subtractProduct(system, lifting, residual);
+  // With the residual b − A·u, J(u) = −uᵀ·b − uᵀ·residual.
   const liftingEnergy = -dot(lifting.coefficients, system.load) - dot(lifting.coefficients, residual);
   const loads = new Float64Array(dofOfPoint.length);
   for (let point = 0; point < dofOfPoint.length; point++) {
@@ -103,7 +109,9 @@ function fieldOf(ansatz: Ansatz, { space }: CellSystem, dofOfPoint: Int32Array):
   return { space, coefficients, offset: 0 };
 }
 
-/** The ansatz as a field on the fine mesh, with its energy and the consistent flux A·u − b at each Dirichlet dof. */
+/**
+ * The ansatz as a field on the fine mesh, with its energy uᵀ·A·u and the consistent flux A·u − b at each Dirichlet dof.
+ */
 export function fineSolutionOf(
   { system, dofOfPoint }: FineProblem,
   ansatz: Ansatz,
@@ -157,9 +165,9 @@ export function roundOffIn(discrete: Discrete): Pick<SolveRecord, 'contrast' | '
   let minDiagonal = Infinity;
   let maxDiagonal = 0;
   let trace = 0;
-  for (const offset of matrices.offsetOf) {
+  for (const start of matrices.offsetOf) {
     for (let i = 0; i < 4; i++) {
-      const diagonal = matrices.store[offset + packedIndex(i, i)];
+      const diagonal = matrices.store[start + packedIndex(i, i)];
       minDiagonal = Math.min(minDiagonal, diagonal);
       maxDiagonal = Math.max(maxDiagonal, diagonal);
       trace += diagonal;
@@ -168,6 +176,7 @@ export function roundOffIn(discrete: Discrete): Pick<SolveRecord, 'contrast' | '
   const contrast = maxDiagonal / minDiagonal;
   const isGrounded = discrete.constraints.constrained.length > 0 || discrete.pureNeumann.length > 0;
   if (isGrounded) return { contrast, constantRoundOff: 0 };
+  // The row sums add up to a(1, 1). The round-off in it is about ε times the trace of the matrix.
   const energyOfOne = sumOf(cellRowSums, Number) + sumOf(facetRowSums, Number);
   return { contrast, constantRoundOff: (Number.EPSILON * trace) / energyOfOne };
 }

@@ -1,6 +1,8 @@
-// In the original form of OMSE (Lytvyn, 1978), u = lifting + Σ amplitude·h(x)·h(y) with one even, piecewise linear h
-// for all nodes and both axes. Its unknowns are its values at 1 to r − 1 knots from the node, and the energy J is
-// quartic in them. This file takes one step of descent in those values. The direction and the line search are our own.
+// In the original form of OMSE, the method with optimal basis functions (Lytvyn, 1978), u = lifting + Σ
+// amplitude·h(x)·h(y) with one even, piecewise linear h for all nodes and both axes. The fixed lifting carries the
+// Dirichlet data, and h has r pieces to a cell. Its unknowns are its values at 1 to r − 1 knots from the node, and the
+// energy J = a(u, u) − 2·l(u) is quartic in them. This file takes one step of descent in those values. The direction
+// and the line search are our own.
 
 import { Matrix, solve } from 'ml-matrix';
 import { dot, times } from '../../base/arrays.js';
@@ -9,6 +11,7 @@ import type { SplineStep } from './spline-step.js';
 
 /** If J still rises after so many halvings of the step, the direction is of no use and no step is taken. */
 const MAX_HALVINGS = 8;
+/** The longest step, as a multiple of the Newton direction. */
 const MAX_STEP_LENGTH = 2;
 
 /**
@@ -45,9 +48,10 @@ export function improveSharedFunction(ansatz: Ansatz, alongX: SplineStep, alongY
 }
 
 /**
- * Solves (Σ Tᵀ·S·T)·direction = Σ Tᵀ·residual, summed over the linear steps along x and y. T takes a change of the
- * shared values to that of a step's unknowns. The right side is −½ the gradient of J, and the matrix is half its
- * Hessian without the terms that couple x with y. `descent` is the right side times the direction.
+ * Solves (Σ Tᵀ·S·T)·direction = Σ Tᵀ·residual, summed over the linear steps along x and y, each of which has a matrix S
+ * for the functions along its axis. T takes a change of the shared values to that of a step's unknowns. The right side
+ * is −½ the gradient of J, and the matrix is half its Hessian without the terms that couple x with y. `descent` is the
+ * right side times the direction.
  */
 function newtonDirection(ansatz: Ansatz, steps: readonly SplineStep[]): { direction: number[]; descent: number } {
   const count = ansatz.line.n - 1;
@@ -73,13 +77,17 @@ function tangentsOf(ansatz: Ansatz, { matrix }: SplineStep): Float64Array[] {
   matrix.unknownOfSlot.forEach((unknown, slot) => {
     const coefficient = matrix.coefficientOfSlot[slot];
     const distance = distanceFromNode(ansatz, coefficient);
+    // A slot is one function at one knot of one cell. Those fixed at 0 share the spare unknown `matrix.size`.
     if (unknown === matrix.size || distance === 0) return;
     tangents[distance - 1][unknown] = ansatz.amplitudes[ansatz.nodeOfCoefficient(coefficient)];
   });
   return tangents;
 }
 
-/** How many knots from its node an entry of the ansatz's factors lies. */
+/**
+ * How many knots from its node an entry of the ansatz's factors lies. A node's entries are the half of its function
+ * after it, and then the half before it, each in the direction of the axis.
+ */
 function distanceFromNode(ansatz: Ansatz, coefficient: number): number {
   const node = ansatz.nodeOfCoefficient(coefficient);
   const startOfHalfBefore = ansatz.startOfHalf(node, 1);

@@ -18,15 +18,18 @@ const MIN_SHARE_OF_DECREASE = 2e-3;
 const MAX_ITERATIONS = 200;
 
 /**
- * Half a sweep of spline OMSE. For u = lifting + Σ amplitude·h(x)·H(y), it minimises the energy J over the amplitudes
- * and the functions along one axis, with those across it fixed. That is the linear system S·w = load of `StepMatrix`,
- * for the values w of amplitude·function at the knots. S is singular where neighbouring nodes have equal functions
- * across the axis, as at the start, but the system is consistent.
+ * One step of the alternating minimisation in spline OMSE, the method with optimal basis functions. The ansatz is
+ * u = lifting + Σ amplitude·h(x)·H(y), where the lifting carries the Dirichlet data, the sum is over the other, free
+ * nodes, and h and H are linear between r + 1 knots to a cell. The step minimises J = a(u, u) − 2·l(u) over the
+ * amplitudes and the functions along one axis, with those across it fixed. That is the linear system S·w = load of
+ * `StepMatrix`, for the values w of amplitude·function at the knots. S is singular where neighbouring nodes have equal
+ * functions across the axis, as at the start, but the system is consistent.
  *
  * It is solved roughly, by conjugate gradients from the present w. The preconditioner is additive, with two levels:
  * banded solves along each grid line, and a coarse solve for the amplitudes alone.
  *
- * Every energy that a method returns is J less that of the lifting.
+ * Every energy that a method returns is J less that of the lifting. A slot, 4·(cell·(r + 1) + knot) + corner, is one
+ * corner's function at one knot of one cell. The slots that are fixed at 0 share a spare last unknown, `size`.
  */
 export class SplineStep {
   readonly matrix: StepMatrix;
@@ -115,6 +118,7 @@ export class SplineStep {
     const coarseSolver = this.factorCoarseSystem();
     this.factorLines();
     const negligibleEnergy = NEGLIGIBLE_ENERGY * Math.abs(dot(products, load));
+    // The infinite start makes the first beta 0.
     let previousEnergy = Infinity;
     let totalDecrease = 0;
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
@@ -199,6 +203,7 @@ export class SplineStep {
     const knots = this.ansatz.line.n + 1;
     const addToBand = (row: number, column: number, value: number): void => {
       if (column === size) return;
+      // This is where `BandedMatrix` keeps an entry of its lower triangle.
       entries[bandwidth * (Math.max(row, column) + 1) + Math.min(row, column)] += value;
     };
     entries.fill(0);

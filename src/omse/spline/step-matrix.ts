@@ -17,14 +17,16 @@ const STRIP_BLOCKS = [
 ];
 
 /**
- * The linear system of one step of spline OMSE, in which u = lifting + Σ amplitude·h(x)·H(y) and each h and H is
- * piecewise linear with r + 1 knots across a cell. With the functions across an axis fixed, the energy is quadratic in
- * the values w of amplitude·function at the knots along it:
+ * The linear system of one step of spline OMSE, the method with optimal basis functions. There u = lifting + Σ
+ * amplitude·h(x)·H(y), where the lifting carries the Dirichlet data and the sum is over the other, free nodes. Each h
+ * and H is piecewise linear with r + 1 knots across a cell. With the functions across an axis fixed, the energy is
+ * quadratic in the values w of amplitude·function at the knots along it:
  *
  *     J = J(lifting) + wᵀ·S·w − 2·loadᵀ·w,    S = Pᵀ·A·P,
  *
- * where A is the bilinear matrix of the fine mesh, and P takes w to the values there. S is kept cell by cell, where it
- * is block tridiagonal. A *slot* is one corner's function at one knot of one cell: 4·(cell·(r + 1) + knot) + corner.
+ * where A is the bilinear matrix of the fine mesh, the grid refined r times, and P takes w to the values there. S is
+ * kept cell by cell, where it is block tridiagonal. A *slot* is one corner's function at one knot of one cell:
+ * 4·(cell·(r + 1) + knot) + corner.
  *
  * Vectors have `size` + 1 entries. The last is always 0, and serves the slots whose value is fixed at 0.
  */
@@ -59,6 +61,7 @@ export class StepMatrix {
     const r = ansatz.line.n;
     const cells = cellCount(grid.mesh);
     // Every crossing of grid lines gets unknowns, line by line. Those that no free node uses have empty rows.
+    // A function is 0 at r knots from its node, which leaves r values if it is even, and otherwise 2r − 1.
     const perNode = isSymmetric ? r : 2 * r - 1;
     const perLine = perNode * grid.lines[axis].length;
     this.size = perLine * grid.lines[1 - axis].length;
@@ -68,6 +71,7 @@ export class StepMatrix {
     for (let cell = 0; cell < cells; cell++) {
       for (let corner = 0; corner < 4; corner++) {
         const node = nodeAt(grid, cell, corner);
+        // The node is at the cell's lower end (0) or upper end (1) along the axis.
         const end = endOf(corner, axis);
         const position = grid.lineOf[axis][node];
         const firstUnknown = grid.lineOf[1 - axis][node] * perLine + position * perNode;
