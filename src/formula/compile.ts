@@ -14,7 +14,10 @@ export type Kernel = (points: Float64Array, out: Float64Array) => void;
 /** Up to this power, products are quicker than `Math.pow` and as accurate. */
 export const MAX_UNROLLED_POWER = 4;
 
-/** Recent kernels by their source. The jobs of a study share most formulas, and the engine optimises each copy anew. */
+/**
+ * Recent kernels by their source. The solves of a study share most formulas, and the JavaScript engine would optimise
+ * each copy anew.
+ */
 const kernels = new QuickLRU<string, Kernel>({ maxSize: 64 });
 
 /**

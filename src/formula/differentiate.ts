@@ -52,6 +52,7 @@ const DERIVATIVES: Partial<Record<Operator, (a: Expression, f: Expression) => Ex
 export function differentiate(expression: Expression, variable: Variable): Expression {
   return createFold<Expression>((node, derivatives) => {
     if (node.kind !== 'apply') return node.kind === 'variable' && node.name === variable ? ONE : ZERO;
+    // da, db and dc are the derivatives of the operands. Only the conditional a ? b : c has a third.
     const [a, b] = node.operands;
     const [da, db, dc] = derivatives;
     switch (node.operator) {

@@ -29,6 +29,7 @@ export function checkedKernel({ expression, place }: Formula, { nonNegative = fa
   return (points, values) => {
     kernel(points, values);
     for (let q = 0; 2 * q < points.length; q++) {
+      // NaN fails both comparisons.
       if (values[q] >= minValue && values[q] < Infinity) continue;
       throw badValue(place, briefNumber(values[q]), points, 2 * q, requirement);
     }

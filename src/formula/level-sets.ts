@@ -20,10 +20,14 @@ export interface NonSmoothSet {
   readonly repeats: boolean;
 }
 
-/** Level sets outside which all the formulas are smooth: their switches, poles, branch points and branch cuts. */
+/**
+ * Level sets outside which all the formulas are smooth: their switches (where abs, min, a comparison or the like
+ * changes branch), poles, branch points and branch cuts.
+ */
 export function nonSmoothSetsOf(formulas: readonly Expression[]): NonSmoothSet[] {
   const repeatsByFormula = new Map<Expression, boolean>();
   for (const formulaSwitch of switchesIn(formulas)) {
+    // A switch has no single `levelSet` if it is a rounding or a mod, which jump at many values of their argument.
     repeatsByFormula.set(formulaSwitch.argument, formulaSwitch.levelSet === undefined);
   }
   for (const node of nodesOf(formulas)) {
@@ -56,6 +60,7 @@ function zeroAtSingularity(node: Application): Expression | undefined {
     case 'acosh':
     case 'atanh':
       return subtract(ONE, multiply(a, a));
+    // The cut of atan2(a, b) lies within a = 0 too.
     case 'sqrt':
     case 'cbrt':
     case 'log':

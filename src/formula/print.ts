@@ -70,8 +70,9 @@ function printOperation(operator: Operator, operands: readonly Printed[], { late
     }
     case '*': {
       const right = unsignedOperand(b, PRODUCT);
-      const latexSign = /^(\d|\\frac)/.test(right) ? ' \\cdot ' : ' ';
-      return { text: `${operand(a, PRODUCT)}${latex ? latexSign : '*'}${right}`, precedence: PRODUCT };
+      // LaTeX writes factors side by side, unless the second starts with a number or a fraction.
+      const latexTimes = /^(\d|\\frac)/.test(right) ? ' \\cdot ' : ' ';
+      return { text: `${operand(a, PRODUCT)}${latex ? latexTimes : '*'}${right}`, precedence: PRODUCT };
     }
     case '/': {
       const text = latex ? `\\frac{${a.text}}{${b.text}}` : `${operand(a, PRODUCT)}/${unsignedOperand(b, POWER)}`;

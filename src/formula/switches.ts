@@ -35,6 +35,7 @@ export function switchesIn(formulas: readonly Expression[]): Switch[] {
 }
 
 function switchOf(node: Application): Switch | undefined {
+  // abs and sign have one operand, which is compared with 0.
   const [a, b = ZERO] = node.operands;
   switch (node.operator) {
     case 'abs':

@@ -31,12 +31,18 @@ export function constant(value: number): Expression {
   return { kind: 'number', value };
 }
 
-/** The value of a constant expression, or undefined if the expression holds a variable. */
+/**
+ * The value of a constant expression, or undefined if the expression holds a variable. `apply` folds constants, so a
+ * constant expression is always a single number.
+ */
 export function constantValue(expression: Expression): number | undefined {
   return expression.kind === 'number' ? expression.value : undefined;
 }
 
-/** Applies an operator, folding constants and dropping neutral operands. */
+/**
+ * Applies an operator, folding constants and dropping neutral operands. 0·a and 0/a become 0, even where a is not
+ * finite or is 0.
+ */
 export function apply(operator: Operator, ...operands: Expression[]): Expression {
   const values = operands.map(constantValue);
   if (values.every((value) => value !== undefined)) return constant(OPERATIONS[operator].evaluate(...values));

@@ -4,7 +4,7 @@ import { createFold, type Expression } from '../tree.js';
 import { fractionOf } from './fraction.js';
 
 // Exact arithmetic on polynomials in x and y with rational coefficients. With it, basis functions are found and printed
-// without round-off. In a `Fraction`, s is the sign, n the size of the numerator and d the denominator, as bigints.
+// without round-off.
 
 /** The term c·xⁱ·yʲ, as [i, j, c]. */
 type Term = readonly [powerOfX: number, powerOfY: number, coefficient: Fraction];
@@ -32,9 +32,11 @@ export function collectTerms(terms: readonly Term[]): Polynomial {
     const [, , sumSoFar] = byPowers.get(key) ?? [];
     byPowers.set(key, [i, j, sumSoFar ? sumSoFar.add(coefficient) : coefficient]);
   }
+  // A fraction's n is the size of its numerator.
   return [...byPowers.values()].filter(([, , coefficient]) => coefficient.n !== 0n);
 }
 
+/** factor·p. The factor 0 leaves terms that are 0, so that result is a `Polynomial` only after `collectTerms`. */
 export function scalePolynomial(p: Polynomial, factor: Fraction | number): Polynomial {
   return p.map(([i, j, coefficient]) => [i, j, coefficient.mul(factor)]);
 }
@@ -64,7 +66,11 @@ export function withExactForm(formula: Expression, p: Polynomial): Expression {
   return copy;
 }
 
-/** Expands a formula into a polynomial with rational coefficients. It is undefined if the formula is no such thing. */
+/**
+ * Expands a formula in x and y into a polynomial with rational coefficients. It is undefined unless the formula is made
+ * of simple fractions, sums, products, divisions by constants and positive whole powers, up to `MAX_DEGREE`. Trees are
+ * simplified as they are built, so x^0 and 2^-1 arrive here as numbers.
+ */
 export function polynomialOf(formula: Expression): Polynomial | undefined {
   const one = new Fraction(1);
   return createFold<Polynomial | undefined>((node, operands) => {
@@ -94,6 +100,7 @@ function applyToPolynomials(operator: Operator, [a, b]: readonly Polynomial[]): 
       return divisor && scalePolynomial(a, divisor.inverse());
     }
     case '^': {
+      // An exponent that is 0 or not constant gives NaN.
       const power = Number(nonzeroConstantOf(b));
       if (!Number.isInteger(power) || power < 1 || power * Math.max(1, degreeOf(a)) > MAX_DEGREE) return undefined;
       return Array<Polynomial>(power).fill(a).reduce(multiplyPolynomials);

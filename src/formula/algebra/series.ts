@@ -19,7 +19,7 @@ const degreeOfTerm = (index: number): number => Math.floor((Math.sqrt(8 * index 
 /** The number of terms up to a total degree. */
 const termCount = (degree: number): number => termAt(degree + 1, 0);
 
-/** The series value + alongS·s + alongT·t, with room for the terms up to `degree`. */
+/** The series value + alongS·s + alongT·t, with room for the terms up to `degree`. By default it is a constant. */
 export function linearSeries(degree: number, value: number, alongS = 0, alongT = 0): Taylor {
   const series = new Float64Array(termCount(degree));
   series.set([value, alongS, alongT].slice(0, series.length));
@@ -80,6 +80,7 @@ export function taylorExpander(x: Taylor, y: Taylor, degree: number): (formula: 
         return taylorExpander(a, b, degree)(apply('exp', multiply(Y, apply('log', X))));
       }
       case 'if':
+        // The constant term of a is the condition at s = t = 0.
         return a[0] ? b : c;
       default: {
         const outer = operands.length === 1 ? apply(node.operator, X) : apply(node.operator, X, Y);
@@ -94,6 +95,7 @@ function seriesSum(a: Taylor, b: Taylor): Taylor {
 }
 
 function seriesPower(base: Taylor, exponent: number, degree: number): Taylor {
+  // The outer formula has no y, so the second series is not used.
   return compose(apply('^', X, constant(exponent)), base, base, degree);
 }
 

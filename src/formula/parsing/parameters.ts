@@ -2,7 +2,7 @@ import { InputError, type Warn } from '../../base/errors.js';
 import { parseNumber } from './parse.js';
 import { NO_PARAMETERS, type Scope } from './scope.js';
 
-// Evaluates the named parameters of a case or a basis, each of which is a number or a formula of the others.
+// Evaluates the named parameters of a case file or a basis, each of which is a number or a formula of the others.
 
 /** Parameters are resolved by recursion, so a longer chain is refused before the stack overflows. */
 const MAX_CHAIN_LENGTH = 50;

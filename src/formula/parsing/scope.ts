@@ -91,7 +91,8 @@ function guessMeaning(name: string, valueNames: readonly string[]): string | und
 }
 
 /**
- * Throws unless a parameter may have this name. Of the built-in names only e is free, since it is an eccentricity too.
+ * Throws unless a parameter may have this name. Of the built-in names only e may be taken, since it often stands for an
+ * eccentricity.
  */
 export function checkParameterName(name: string): void {
   if (!/^[\p{L}_][\p{L}\d_₀-₉]*$/u.test(name) || name.includes('π')) {

@@ -59,11 +59,13 @@ export function suffixesIn(formula: string, tokens: readonly Token[], scope: Sco
 /** The index at which a value in numerals starts, if one ends at the token `end`: 293, 10³ or (273 + 20). */
 function startOfLiteral(tokens: readonly Token[], end: number): number | undefined {
   const { kind, text } = tokens[end];
+  // An exponent is only a part of a value.
   if (kind === 'number') return tokens[end - 1]?.text === '^' ? undefined : end;
   if (kind === 'superscript') return tokens[end - 1].kind === 'number' ? end - 1 : undefined;
   if (!CLOSING_BRACKETS.includes(text)) return undefined;
   let start = end - 1;
   while (start > 0 && !isNameOrBracket(tokens[start])) start--;
+  // A bracket after a name may hold the argument of a call, as in sin(2).
   const isAfterName = tokens[start - 1]?.kind === 'name';
   return OPENING_BRACKETS.includes(tokens[start].text) && !isAfterName ? start : undefined;
 }

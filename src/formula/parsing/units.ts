@@ -3,9 +3,10 @@ import { parameterNamed, valueNamed, type Scope } from './scope.js';
 import { CLOSING_BRACKETS, OPENING_BRACKETS, suffixesIn, type Suffix } from './suffixes.js';
 import type { Token } from './tokens.js';
 
-// Formulas have no units. So in "293 K" the K is a factor, and if the case has a conductivity k, the formula is valid
-// and silently wrong. The heuristics in this file tell such a measurement from an ordinary product such as "2 W", and
-// warn.
+// Formulas have no units. So in "293 K" the K is a factor, and if the case file has a conductivity k, which a name
+// matches in either letter case, the formula is valid and silently wrong. The heuristics in this file tell such a
+// measurement from an ordinary product such as "2 W", and warn. They judge each suffix: a name that stands straight
+// after a value.
 
 /** Symbols of units that a case may well be written in. The e is the elementary charge. */
 const COMMON_UNIT = /^(?:[pnμumckMG]?(?:[mgsAKNJWVFTSΩC]|Pa|Hz|mol)|e|deg[CF]?|rad|inch|in|ft|bar|psi|hr|day|yr)$/;
@@ -90,6 +91,7 @@ function unitWarning(
 function definesUnit(name: string, value: number | undefined): boolean {
   if (value === undefined) return false;
   if (value === 1 || NON_DECIMAL_UNIT.test(name)) return true;
+  // In exponential notation, a power of ten reads 1.000000000e….
   const isPowerOfTen = /^1\.0+e/.test(value.toExponential(9));
   return name.length > 1 && isPowerOfTen;
 }
@@ -104,7 +106,8 @@ function mayBeUnitInOtherCase(suffix: Suffix): boolean {
 /**
  * Judges a name that is spelled just as it is defined. There are three signs of a measurement: the name stands apart,
  * it ends its term, and the number is typical of the unit. Two are needed. A parameter of one letter is mostly a
- * factor, as in 2 W, so there the typical number must be one of the two.
+ * factor, as in 2 W, so there the typical number must be one of the two. `isAlgebra` says that the formula has other
+ * such products, whose names cannot be units.
  */
 function looksLikeMeasurement(suffix: Suffix, isAlgebra: boolean): boolean {
   const { isApart, following } = suffix;

@@ -17,9 +17,13 @@ import {
 } from './ranges.js';
 
 /**
- * Bounds formulas of x and y over one convex patch at a time, by interval arithmetic (Moore, 1966). It finds what
- * sampling at quadrature points could miss: a narrow peak, a jump or a singularity within a cell. Values that a formula
- * takes only on a line are ignored, since they do not change an integral. Nothing is allocated for a patch.
+ * Bounds formulas of x and y over one patch at a time, a convex polygon or a segment, by interval arithmetic (Moore,
+ * 1966). It finds what sampling at quadrature points could miss: a narrow peak, a jump or a singularity within a cell.
+ * Values that a formula takes only on a line are ignored, since they do not change an integral. Nothing is allocated
+ * for a patch.
+ *
+ * Besides its `min` and `max`, a range estimates the `unresolved` variation, which sampling could miss, and has flags
+ * for its `causes`. One is a switch: an operation such as a comparison, abs or floor that changes branch in the patch.
  */
 export class Enclosure {
   /** The range of each formula over the latest patch. Each call of `over` overwrites them. */
@@ -66,7 +70,10 @@ function operatorOf(expression: Expression): RangeNode['operator'] {
   return expression.kind === 'variable' ? (expression.name as Variable) : 'number';
 }
 
-/** Computes the range of a node from those of its operands. */
+/**
+ * Computes the range of a node from those of its operands. `inPrimitives` has made every exponent a constant, and has
+ * put 0 as the second operand of every comparison and max, whose rules therefore take only the first.
+ */
 function update(out: RangeNode, operator: Operator, forcedSign: number): void {
   const { operands } = out;
   const a = operands[0];
@@ -89,6 +96,7 @@ function update(out: RangeNode, operator: Operator, forcedSign: number): void {
   else if (operator === 'floor') setFloor(out, a);
   else if (operator === 'and' || operator === 'or') setLogical(out, operator, a, b);
   else if (operator === '==' || operator === '!=') setEquality(out, operator, a);
+  // Only < and <= are left.
   else setIsNegative(out, a, forcedSign);
 
   // The negated comparisons also catch NaN, which means that nothing is known.
@@ -125,6 +133,7 @@ const isPossiblyTrue = (a: RangeNode): boolean => isSurelyTrue(a) || !a.isConsta
 const signForcedOn = (a: RangeNode, forcedSign: number): number => (a.min < 0 && a.max > 0 ? forcedSign : 0);
 
 function setConditional(out: RangeNode, condition: RangeNode, ifTrue: RangeNode, ifFalse: RangeNode): void {
+  // A multiple by 1 is a copy. A constant condition that is not true is 0.
   if (isSurelyTrue(condition)) {
     out.setMultiple(1, ifTrue);
   } else if (condition.isConstant) {

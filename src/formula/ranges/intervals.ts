@@ -3,7 +3,8 @@ import { createFold, type Expression } from '../tree.js';
 import { distanceFrom, magnitudeOf, setAngle, UNARY_RANGES, type ValueRange } from './ranges.js';
 
 // Plain interval arithmetic (Moore, 1966) with outward rounding, for formulas in any variables. It carries the error
-// bounds of the figures over to the outputs that a case computes from them.
+// bounds of the figures (the reported quantities, such as a flux) over to the outputs that a case file computes from
+// them.
 
 /** A closed interval, whose ends may be infinite. */
 export type NumberInterval = readonly [min: number, max: number];
@@ -33,6 +34,7 @@ function applyToIntervals(operator: Operator, operands: readonly NumberInterval[
   const [a, b, c] = operands;
   const setUnaryRange = UNARY_RANGES[operator];
   if (setUnaryRange) {
+    // The domain of each of these functions is an interval, so a NaN shows at an end of the argument if anywhere.
     const leavesDomain = rangeAtCorners(operator, operands).some(Number.isNaN);
     return leavesDomain ? UNBOUNDED : intervalSetBy((out) => setUnaryRange(out, asRange(a)));
   }
@@ -66,6 +68,7 @@ function applyToIntervals(operator: Operator, operands: readonly NumberInterval[
       return isWithinOnePeriod ? rangeAtCorners(operator, operands) : UNBOUNDED;
     }
     case 'if':
+      // The condition a is true wherever it is not 0.
       if (!containsZero(a)) return b;
       return isPoint(a) ? c : hull(b, c);
     case '==':
@@ -93,8 +96,9 @@ function intervalSetBy(setRange: (out: ValueRange) => void): NumberInterval {
   return [out.min, out.max];
 }
 
-function asRange([lower, upper]: NumberInterval): ValueRange {
-  return { min: lower, max: upper, unresolved: 0, causes: 0 };
+/** The rules also track what quadrature could miss, in `unresolved` and `causes`. Those are not used here. */
+function asRange([min, max]: NumberInterval): ValueRange {
+  return { min, max, unresolved: 0, causes: 0 };
 }
 
 function absoluteValues(interval: NumberInterval): NumberInterval {

@@ -1,9 +1,9 @@
 import { add, apply, constant, createFold, multiply, negate, ONE, subtract, ZERO, type Expression } from '../tree.js';
 
 /**
- * Rewrites a formula in the few operations for which an `Enclosure` has rules: sums, products, constant powers, atan2,
- * the functions of `UNARY_RANGES`, abs, floor, the logical operators and the conditional. In the result, every
- * comparison and every max has 0 as its second operand.
+ * Rewrites a formula in the few operations for which an `Enclosure`, which bounds formulas by interval arithmetic, has
+ * rules: sums, products, constant powers, atan2, the smooth functions of `UNARY_RANGES`, abs, max, floor, comparisons,
+ * the logical operators and the conditional. In the result, every comparison and every max has 0 as its second operand.
  */
 export function inPrimitives(formula: Expression): Expression {
   return createFold<Expression>((node, operands) => {

@@ -4,14 +4,14 @@ import { magnitudeOf, SWITCHED, widthOf, type ValueRange } from './ranges.js';
 
 /**
  * A sum that is below this share of the size of its terms is 0 but for round-off. It is set to exactly 0, so that a
- * switch which runs along an edge of a patch is not taken to cross the patch.
+ * jump or a kink which runs along an edge of a patch is not taken to cross the patch.
  */
 export const CANCELLATION_TOLERANCE = 16 * Number.EPSILON;
 
 const MAX_CORNERS = 4;
 
 /**
- * One node of a formula in an `Enclosure`, with its range over the latest patch.
+ * One node of a formula in an `Enclosure`, with its range over the latest patch, the convex hull of up to four points.
  *
  * Plain interval arithmetic sees only the bounding box of a patch, and would find that x + y reaches 2 on the unit
  * triangle. So a node that is affine in x and y also keeps its values at the corners, which give its range exactly.
@@ -19,7 +19,9 @@ const MAX_CORNERS = 4;
 export class RangeNode implements ValueRange {
   min = 0;
   max = 0;
+  /** An estimate of the variation that sampling at quadrature points could miss. */
   unresolved = 0;
+  /** Why it could, as a bit set of `STEEP`, `SWITCHED` and `SINGULAR`. */
   causes = 0;
   /** The sum of the absolute values of the terms that make up the node, to which its round-off is proportional. */
   termSize = 0;
@@ -91,9 +93,9 @@ export class RangeNode implements ValueRange {
   /**
    * Sets the range of a node that may jump or kink anywhere in the patch, so that none of its variation is resolved.
    */
-  setSwitched(lower: number, upper: number): void {
-    this.min = lower;
-    this.max = upper;
+  setSwitched(min: number, max: number): void {
+    this.min = min;
+    this.max = max;
     this.unresolved = widthOf(this);
     this.causes |= SWITCHED;
   }

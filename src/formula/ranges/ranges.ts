@@ -64,12 +64,14 @@ export function setProduct(out: ValueRange, a: ValueRange, b: ValueRange): void 
 
 /**
  * Sets `out` to the range of f(a), given the two extreme values of f in either order. If there is a `cause` for f to be
- * unresolved, all its variation counts. Otherwise the unresolved part of a is passed on, times a bound on |f′|.
+ * unresolved, all its variation counts. Otherwise the unresolved part of a is passed on, times an estimate of max |f′|.
+ * The caller has set `out.causes` to those of the operands.
  */
 function setImage(out: ValueRange, a: ValueRange, oneExtreme: number, otherExtreme: number, cause: number): void {
   out.min = Math.min(oneExtreme, otherExtreme);
   out.max = Math.max(oneExtreme, otherExtreme);
   if (cause === RESOLVED) {
+    // The test avoids 0/0 for a constant argument.
     const unresolvedShare = a.unresolved ? (MAX_DERIVATIVE_RATIO * a.unresolved) / widthOf(a) : a.unresolved;
     out.unresolved = product(widthOf(out), unresolvedShare);
   } else {
@@ -89,7 +91,7 @@ function causeOnScale(a: ValueRange, scale: number): number {
   return widthOf(a) <= scale ? RESOLVED : STEEP;
 }
 
-/** Sets `out` to the range of a constant power of `a`. */
+/** Sets `out` to the range of a constant power of `a`. A fractional power is taken of |a|. */
 export function setPower(out: ValueRange, a: ValueRange, exponent: number): void {
   const minSize = distanceFrom(a, 0);
   const maxSize = magnitudeOf(a);
@@ -169,6 +171,7 @@ export const UNARY_RANGES: Partial<Record<Operator, UnaryRule>> = {
   exp: monotonicRule(Math.exp, entire),
   sinh: monotonicRule(Math.sinh, entire),
   cosh: (out, a) => setImage(out, a, Math.cosh(distanceFrom(a, 0)), Math.cosh(magnitudeOf(a)), entire(a)),
+  // The poles of tanh are π/2 off the real axis.
   tanh: monotonicRule(Math.tanh, (a) => causeOnScale(a, 1)),
   atan: monotonicRule(Math.atan, singularAtPlusMinusI),
   asinh: monotonicRule(Math.asinh, singularAtPlusMinusI),
@@ -204,6 +207,7 @@ export function setAngle(out: ValueRange, y: ValueRange, x: ValueRange): void {
     out.max = Math.max(bottomLeft, bottomRight, topLeft, topRight);
   }
   const radius = Math.hypot(distanceFrom(x, 0), distanceFrom(y, 0));
+  // `RESOLVED` is 0, so || takes the first cause that there is. The singularity is the origin.
   const cause =
     crossesCut && radius !== 0 ? SWITCHED : causeNearSingularity(x, radius) || causeNearSingularity(y, radius);
   // The gradient of the angle has the length 1/r.
