@@ -7,6 +7,7 @@ export function times<T>(count: number, make: (index: number) => T): T[] {
   return items;
 }
 
+/** Σ term(item). With `Number` as the term, it is the plain sum of some numbers. */
 export function sumOf<T>(items: Iterable<T>, term: (item: T) => number): number {
   let sum = 0;
   for (const item of items) sum += term(item);
@@ -30,6 +31,7 @@ export function largestMagnitude(values: ArrayLike<number>): number {
   let largest = 0;
   for (let i = 0; i < values.length; i++) {
     const size = Math.abs(values[i]);
+    // NaN fails the comparison, and `Math.max` then keeps it.
     if (!(size <= largest)) largest = Math.max(largest, size);
   }
   return largest;

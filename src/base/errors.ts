@@ -5,7 +5,7 @@ import { remarkText, type Remark, type Remedy, type Wording } from './wording.js
 /** A fault in the user's input. The message names the cause and the remedy, in the library's wording. */
 export class InputError extends Error {
   override name = 'InputError';
-  /** The message as data, from which the command and the page word the remedy in their own terms. */
+  /** The message as data, from which the command and the browser app word the remedy in their own terms. */
   readonly remark: Remark;
 
   constructor(text = '', options: ErrorOptions & { readonly remedy?: Remedy } = {}) {

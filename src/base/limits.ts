@@ -9,7 +9,10 @@ export const LIMITS = {
   /** The size of a file of results that is read back. */
   resultBytes: 500_000_000,
   meshBytes: 1 << 30,
-  /** The size of a mesh file in the page, where its text must fit in one string of the browser with room to spare. */
+  /**
+   * The size of a mesh file in the browser app, where its text must fit in one string of the browser with room to
+   * spare.
+   */
   pageMeshBytes: 200_000_000,
   /** The characters of a formula. */
   formulaLength: 20_000,

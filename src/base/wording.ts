@@ -1,6 +1,6 @@
-// A message may end in a remedy that needs an option. The command has a flag for that option, the page a control, and
-// the library a field. So the code that finds a fault only names the remedy, and the caller's `Wording` puts it into
-// words.
+// A message may end in a remedy that needs an option. The command has a flag for that option, the browser app a
+// control, and the library a field. So the code that finds a fault only names the remedy, and the caller's `Wording`
+// puts it into words.
 
 /** The name of a piece of advice that can end a message. `LIBRARY_WORDING` shows what each says. */
 export type Remedy =

@@ -19,11 +19,12 @@ import { Document } from './yaml/document.js';
 
 // A case is the user's whole statement of a problem, in one YAML or JSON file. It is read in two stages. `parseCase`
 // checks the file against its schema, once. `modelOf` then evaluates its formulas for one setting of the parameters,
-// which a sweep does many times.
+// which a sweep does many times. A place, here, is the text by which a message points into the file, such as
+// "case.yaml:3:8: basis".
 
 /** A case file that has been read and checked. */
 export interface Case {
-  /** What rows and messages call the file. */
+  /** What results and messages call the file. */
   readonly path: string;
   /** The title in the file, which is empty if there is none. */
   readonly title: string;
@@ -70,7 +71,7 @@ export interface Model extends StudyOutline {
   readonly problem: Problem;
   /** The points at which u is reported. */
   readonly probes: readonly ProbePoint[];
-  /** The user's own formulas of the reported figures. */
+  /** The user's own formulas of the reported quantities. */
   readonly outputs: readonly Output[];
   /** Warnings about formulas that may not have been read as they were meant. */
   readonly warnings: readonly string[];
@@ -87,10 +88,10 @@ const DEFAULT_BASIS = 'lagrange:degree=2';
 const MIN_SOLVER_TOLERANCE = 1e-16;
 /** The number of meshes in a study with uniform refinement, unless the case says otherwise. */
 export const DEFAULT_LEVELS = 4;
-/** The limit on the meshes of an adaptive study, unless the case says otherwise. */
-export const MAX_ADAPTIVE_STEPS = 200;
+/** The default limit on the meshes of an adaptive study. A case or an option may set a higher or a lower one. */
+export const DEFAULT_ADAPTIVE_STEPS = 200;
 
-/** Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. */
+/** Reads the text of a case file, YAML or JSON. `path` names it in results and messages. */
 export function parseCase(text: string, options: { path?: string; files?: Files } = {}): Case {
   const { path = 'case', files = NO_FILES } = options;
   const document = new Document(text, path, caseSchema);
@@ -103,8 +104,10 @@ export function parseCase(text: string, options: { path?: string; files?: Files 
 export function basesOf(source: Case): BasisChoice[] {
   const { document } = source as OpenCase;
   const { basis = DEFAULT_BASIS } = document.value;
-  // A wrong indent can make YAML join two items, which would then be taken for the name of one basis.
+  // A wrong indent can make YAML join two items, which would then be taken for the name of one basis. If some other
+  // indent makes the list read better, the file is refused, and `fail` puts that repair into its message.
   if (document.indentRepairAt(['basis'])) document.fail(['basis'], 'two items are read as one.');
+  // In a list in brackets, YAML splits a SPEC such as name:a=1,b=2 at its comma, so those items are joined again.
   const choices = rejoinSpecs([basis].flat()).map(({ spec, index }) => ({
     spec,
     place: document.place(Array.isArray(basis) ? ['basis', index] : ['basis']),
@@ -130,8 +133,10 @@ export function sweepsOf(source: Case): { name: string; sweep: Sweep; place: str
 }
 
 /**
- * A text of all in a case that the result of one solve depends on, which leaves out the title, the comments and the
- * list of solves. Resume files hold a checksum of it, so its form must not change.
+ * The sections of a case that state its problem and what is measured, as a text whose checksum shows whether they have
+ * changed. It leaves out the title, the comments, the picture, the expectations and the choice of solves (basis, study
+ * and sweep). It has the name of a mesh file, but not its contents. `jobKeys` in node/journal.ts adds those, the basis,
+ * the level and any overrides. Resume files hold the checksum, so the form of the text must not change.
  */
 export function problemText(source: Case): string {
   const { document } = source as OpenCase;
@@ -139,7 +144,7 @@ export function problemText(source: Case): string {
   // The order of regions and of conditions matters, since the later of two that overlap wins.
   const inOrder = [document.entries(['regions'], regions), boundary && document.entries(['boundary'], boundary)];
   const sections: unknown[] = [parameters, mesh, equation, inOrder, exact, probes, solver];
-  // The checksums of cases that use none of these sections have no place for them.
+  // These sections are appended only if a case has one of them, so that the stored checksums of other cases stay valid.
   const { geometry, axisymmetric, point_sources: pointSources, outputs } = document.value;
   const optionalSections = [geometry, axisymmetric, pointSources, outputs];
   if (optionalSections.some((section) => section !== undefined)) sections.push(...optionalSections);
@@ -151,14 +156,15 @@ export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threa
   const { document, files } = source as OpenCase;
   const values = new CaseValues(document, overrides);
   const problem = readProblem(values);
-  const layout = readLayout(source, values, threads);
+  const studyOutline = readStudyOutline(source, values, threads);
   const probes = readProbes(values);
   const boundaryNames = (): string[] => [
-    ...new Set([...namesOf(layout.domain.coarsest().facetSets), ...problem.conditions.map(({ name }) => name)]),
+    ...new Set([...namesOf(studyOutline.domain.coarsest().facetSets), ...problem.conditions.map(({ name }) => name)]),
   ];
   return {
-    ...layout,
-    problem: withPins(problem, layout.domain.file),
+    ...studyOutline,
+    // A condition that names a point becomes a pin, which sets u there. Only a Gmsh file can name points.
+    problem: withPins(problem, studyOutline.domain.file),
     probes,
     outputs: readOutputs(values, probes, boundaryNames),
     notes: problem.isAxisymmetric && values.usesPolarRadius ? [POLAR_RADIUS_NOTE] : [],
@@ -172,17 +178,17 @@ export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threa
 
 /** Evaluates only as much of a case as it takes to plan its solves. */
 export function studyOutlineOf(source: Case, overrides: Overrides): StudyOutline {
-  return readLayout(source, new CaseValues((source as OpenCase).document, overrides));
+  return readStudyOutline(source, new CaseValues((source as OpenCase).document, overrides));
 }
 
 /** The number of meshes in a case's study, which for an adaptive one is an upper limit. */
 export function levelCountOf(values: CaseValues): number {
   const { study } = values.document.value;
-  const defaultCount = study?.adapt ? MAX_ADAPTIVE_STEPS : DEFAULT_LEVELS;
+  const defaultCount = study?.adapt ? DEFAULT_ADAPTIVE_STEPS : DEFAULT_LEVELS;
   return values.count(['study', 'levels'], study?.levels ?? defaultCount);
 }
 
-function readLayout(source: Case, values: CaseValues, threads?: Threads): StudyOutline {
+function readStudyOutline(source: Case, values: CaseValues, threads?: Threads): StudyOutline {
   const { study } = values.document.value;
   const levels = levelCountOf(values);
   return {

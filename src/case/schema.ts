@@ -4,22 +4,27 @@ import { SHAPE_NAMES } from '../meshing/shapes/shape.js';
 import { FIGURES, type FigureName } from '../poisson/figures/catalogue.js';
 import { FLUX_STYLES, QUANTITIES } from './outputs/picture.js';
 
+// The format of a case file, as a zod schema. The text of each key is the help that editors show. A figure is a
+// reported quantity, such as the energy, and a SPEC is the name or path of a basis with any options, as in
+// lagrange:degree=2.
+
 export const FORMAT_VERSION = 1;
-/** For an expected rate, which a finite mesh only approaches. */
+/** The default absolute tolerance of an expected order of convergence, which a finite mesh only approaches. */
 export const RATE_TOLERANCE = 0.1;
-/** For any other expected value: one that is copied to seven digits passes. */
+/** The default relative tolerance of any other expected value: one that is copied to seven digits passes. */
 export const RELATIVE_TOLERANCE = 1e-6;
 
+/** A number, or text such as a formula or a name. */
 export const scalar = z.union([z.number(), z.string()]);
 export const pair = z.tuple([scalar, scalar]);
 const scalarOrPair = z.union([scalar, pair]);
 
 /** An optional key, with the help that editors show. */
 export function optional<T extends z.ZodType>(schema: T, help: string): z.ZodOptional<T> {
-  const own = z.optional(schema);
+  const described = z.optional(schema);
   // `describe` would build the schema a second time, at every start.
-  z.globalRegistry.add(own as z.ZodType, { description: help });
-  return own;
+  z.globalRegistry.add(described as z.ZodType, { description: help });
+  return described;
 }
 
 const mesh = z.strictObject({
@@ -105,7 +110,7 @@ const range = z.strictObject({
   log: optional(z.boolean(), 'Space the values evenly in their logarithm.'),
 });
 
-/** The columns of a row, other than its figures, that a case may have expectations of. */
+/** The columns of a table of results, other than the figures, that a case may have expectations of. */
 // prettier-ignore
 const EXPECTED_COLUMNS = [
   'l2_rate', 'h1_rate', 'l2_error', 'h1_error', 'max_error', 'rms_error', 'estimate', 'integral_order',

@@ -9,7 +9,7 @@ import { wholeNumber } from './values.js';
 
 // The values through which a study sweeps a parameter, given as a list or as a range.
 
-/** The end of a range is kept if the last step overshoots it by at most this share of a step, which is round-off. */
+/** The end of a range is kept if the last step overshoots it by at most this fraction of a step, which is round-off. */
 const OVERSHOOT_TOLERANCE = 1e-9;
 /** The values of a range are rounded to this many digits, so that steps of 0.1 give 0.3 and pass through 0. */
 const KEPT_DIGITS = 14;
@@ -45,8 +45,11 @@ function rangeValues(range: Range, read: (written: Scalar) => number): number[] 
   if (!(stepCount >= 0) || step === 0) {
     throw new InputError(`steps of ${step} never lead from ${from} to ${to}; change them.`);
   }
+  const minCount = 2;
   const count =
-    range.count === undefined ? Math.floor(stepCount + OVERSHOOT_TOLERANCE) + 1 : wholeNumber(read(range.count), 2);
+    range.count === undefined
+      ? Math.floor(stepCount + OVERSHOOT_TOLERANCE) + 1
+      : wholeNumber(read(range.count), minCount);
   if (count > LIMITS.jobs) throw new InputError(tooManyJobsMessage(count));
 
   // In a linear range, a value below the last digit of the larger end is 0 but for round-off.
@@ -54,9 +57,9 @@ function rangeValues(range: Range, read: (written: Scalar) => number): number[] 
   const zeroTolerance = 10 ** (Math.floor(Math.log10(largerEnd)) - KEPT_DIGITS);
   return times(count, (k) => {
     if (k === 0) return from;
-    const share = k / (count - 1);
-    if (range.log) return roundToKeptDigits(from * (to / from) ** share);
-    const value = range.count === undefined ? from + k * step : from + share * (to - from);
+    const fraction = k / (count - 1);
+    if (range.log) return roundToKeptDigits(from * (to / from) ** fraction);
+    const value = range.count === undefined ? from + k * step : from + fraction * (to - from);
     return Math.abs(value) > zeroTolerance ? roundToKeptDigits(value) : 0;
   });
 }

@@ -104,7 +104,10 @@ export class CaseValues {
     return written.map((point, k) => this.pair([...path, k], point));
   }
 
-  /** The polar coordinate or component of the normal that a name in a formula stands for, if it does. */
+  /**
+   * The polar coordinate or component of the normal that a name in a formula stands for, if it does. It sets
+   * `usesPolarRadius` when it reads r as the radius and no parameter has that name.
+   */
   private coordinateNamed(name: string, formula: string, onBoundary: boolean, warn: Warn): Expression | undefined {
     const isNormal = onBoundary && NORMAL_VARIABLES.includes(name);
     const coordinate = isNormal ? variable(name) : POLAR_COORDINATES.get(name);

@@ -2,8 +2,8 @@
 //
 //     SOLVE → ESTIMATE → MARK → REFINE
 //
-// and gives a row for each pass. adaptive/step-error.ts estimates the error, and adaptive/marking.ts marks and bisects
-// the cells. This file runs the loop and decides when it stops.
+// and gives a row, the record of the results of one solve, for each pass. adaptive/step-error.ts estimates the error,
+// and adaptive/marking.ts marks and bisects the cells. This file runs the loop and decides when it stops.
 
 import type { Warn } from '../base/errors.js';
 import { briefNumber, countWithNoun, integerText } from '../base/text.js';
@@ -29,8 +29,9 @@ export interface AdaptiveLimits {
 }
 
 /**
- * Runs an adaptive series from the mesh of the case, and gives the outcome of each step. To save memory, all outcomes
- * but the last hold only their rows. A step that fails ends the series with a failed row.
+ * Runs an adaptive series, one solve for each step, from the mesh of the case at refinement level 0, and gives the
+ * outcome of each step. To save memory, all outcomes but the last hold only their rows. A step that fails ends the
+ * series with a failed row.
  */
 export function runAdaptive(job: Job, basis: Basis, limits: AdaptiveLimits, warn: Warn): Outcome[] {
   const estimatorBasis = estimatorBasisFor(basis);
@@ -39,8 +40,10 @@ export function runAdaptive(job: Job, basis: Basis, limits: AdaptiveLimits, warn
   let mesh = job.model.domain.mesh(0, 'triangle');
 
   for (let level = 0; ; level++) {
+    // Bisection halves the side opposite corner 0, which is the longest if the largest angle is put there.
     const outcome = solveOnMesh({ ...job, model, level }, () => largestAngleFirst(mesh), warn);
     const { row, solution, setting } = outcome;
+    // Only a failed solve lacks these.
     if (!solution || !setting) return [...earlierSteps, outcome];
 
     let finerMesh: Mesh | undefined;
@@ -53,6 +56,7 @@ export function runAdaptive(job: Job, basis: Basis, limits: AdaptiveLimits, warn
       if (level + 1 < limits.steps) {
         finerMesh = markAndRefine(setting, indicators, basis, { current: Number(row.dofs), max: limits.dofs });
       }
+      // With no tolerance, running out of dofs or steps is the normal end, and needs no note.
       if (!finerMesh && limits.tolerance > 0) {
         const note = missedToleranceNote(row, h1, limits, job.wording);
         row.note = joinNotes([row.note, note]);
@@ -79,6 +83,7 @@ function missedToleranceNote(lastRow: Row, estimate: number, limits: AdaptiveLim
     `${lastRow.basis} stopped with the estimate at ${briefNumber(estimate, 3)}, ` +
     `${relation} the tolerance of ${briefNumber(limits.tolerance)}, after ${countWithNoun(lastRow.level + 1, 'step')} ` +
     `and with ${integerText(Number(lastRow.dofs))} of ${integerText(limits.dofs)} dofs;`;
+  // `no_limit` names the quantities that grow without bound. If the energy is one, u is not in H1.
   if (lastRow.no_limit?.includes(ENERGY.name)) return `${text} the H1 error is infinite, so none can be met.`;
   return remarkText({ text, remedy: 'allowMoreSteps' }, wording);
 }

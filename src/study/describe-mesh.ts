@@ -23,7 +23,7 @@ export interface GroupDescription {
   size: number;
 }
 
-/** This is also the command's JSON output, so its keys are released. docs/reference/meshes.md defines them. */
+/** This is also the command's JSON output, so its keys must not change. docs/reference/meshes.md defines them. */
 export interface MeshDescription {
   /** The format of the file, or null for a mesh that was not read from one. */
   format: string | null;
@@ -40,12 +40,15 @@ export interface MeshDescription {
   boundaries: Record<string, number>;
   /** The number of cells of each region. */
   regions: Record<string, number>;
-  /** The places of each named point. */
+  /** The coordinates of the points in each named group of points of a Gmsh file. */
   points: Record<string, readonly Point[]>;
   boundary_edges: number;
   unnamed_boundary_edges: number;
   groups: GroupDescription[];
-  /** The cell of the worst shape. Angles are in degrees, and `aspect` is its longest side over its shortest. */
+  /**
+   * The cell of the worst shape. `at` is its first corner, angles are in degrees, and `aspect` is its longest side over
+   * its shortest.
+   */
   worst_cell: { tag: number | null; at: Point; smallest_angle: number; largest_angle: number; aspect: number };
 }
 
@@ -64,6 +67,7 @@ export function describeMesh(mesh: Mesh, file?: MeshFile): MeshDescription {
     cells: cellCount(mesh),
     triangles: triangle,
     quadrilaterals: quad,
+    // A straight cell has a negative start.
     curved_cells: mesh.curves?.start.filter((start) => start >= 0).length ?? 0,
     area: sumOf(areas, Number),
     h: largestDiameter(mesh),
@@ -89,6 +93,7 @@ function describeLines(mesh: Mesh): GroupDescription[] {
   const lengthOfEdge = edgeLengthsOn(mesh);
   return mesh.facetSets.map((line) => {
     const edges = edgesOfSet(mesh, line);
+    // An edge on the boundary has a cell on one side only, and so no second facet.
     const hasBoundaryEdge = edges.some((edge) => secondFacet[edge] < 0);
     return describeGroup(hasBoundaryEdge ? 'boundary' : 'inner line', line, edges, lengthOfEdge);
   });

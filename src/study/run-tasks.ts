@@ -1,5 +1,6 @@
 // Runs the planned tasks of `run`, `compare` and `study` in this process, and finishes their rows: with the rates
-// between levels, the verdicts on the case's expectations and, in a comparison, the ranks.
+// between levels, the verdicts on the case's expectations and, in a comparison, the ranks. A task, or job, is one solve
+// or one adaptive series, and a row holds the results of one solve.
 
 import { InputError, type Warn } from '../base/errors.js';
 import type { Outcome, JobReport } from './jobs/job.js';
@@ -17,7 +18,8 @@ type Reports = ReadonlyMap<number, JobReport>;
 /** The one solve of `run`, with its solution. */
 export function runSingleSolve(planned: PlannedTask, warn?: Warn): Outcome {
   const [outcome] = runTask(planned.case, planned.task, withoutRepeats(warn));
-  const reports = new Map([[0, jobReportOf([outcome])]]);
+  const indexInPlan = 0;
+  const reports = new Map([[indexInPlan, jobReportOf([outcome])]]);
   const [row] = finishRows([planned], reports);
   return { ...outcome, row };
 }
@@ -27,7 +29,10 @@ export function runComparison(plan: readonly PlannedTask[], warn?: Warn): Row[] 
   return rankByError(finishRows(plan, runJobsInTurn(plan, warn)));
 }
 
-/** The rows of `study`, in the order of the plan and with their job numbers. A shard has reports for only some jobs. */
+/**
+ * The rows of `study`, in the order of the plan and with their job numbers. A shard, one machine's share of a study,
+ * has reports for only some jobs.
+ */
 export function studyRows(plan: readonly PlannedTask[], reports: Reports): Row[] {
   const numbered = new Map<number, JobReport>();
   for (const [index, report] of [...reports].sort(([a], [b]) => a - b)) {

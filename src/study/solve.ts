@@ -1,6 +1,7 @@
-// The `solve` command, which gives each figure of a case as an interval that contains its true value. `enclose` does
-// the numerical work: it chooses meshes and degrees until the intervals are narrow enough. This file checks the
-// options, hands the problem to `enclose`, and turns its last solve and its intervals into a row of results.
+// The `solve` command, which gives each figure (reported quantity) of a case as an interval that contains its true
+// value. `encloseFigures` does the numerical work: it chooses meshes and degrees until the intervals are narrow enough.
+// This file checks the options, hands the problem to `encloseFigures`, and turns its last solve and its intervals into
+// a row of results.
 
 import { encloseFigures, type EnclosedFigures } from '../accuracy/intervals/enclose.js';
 import { analysisOf } from '../accuracy/singularities/analysis.js';
@@ -48,7 +49,7 @@ interface Request extends Pick<SolveOptions, 'progress' | 'wording'> {
 interface SearchResult {
   /** The intervals, and the last solve. */
   readonly enclosed: EnclosedFigures;
-  /** Where the probes lie in the mesh of the last solve. */
+  /** Where the probes, the points at which u is reported, lie in the mesh of the last solve. */
   readonly probeLocations: Location[];
   /** A note for each probe that had to be moved onto the boundary. */
   readonly probeNotes: readonly string[];
@@ -63,6 +64,7 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
   const request = checkedRequest(options);
   const { set = {} } = options;
   const model = modelOf(source, set);
+  // The search chooses the degree and the mesh, so the basis here is a placeholder and the level means nothing.
   const emptyRow = blankRowOfTask(source, {
     choice: { spec: 'lagrange', place: source.path },
     set,
@@ -97,10 +99,11 @@ function checkedRequest(options: SolveOptions): Request {
 /** Finds the singularities of the problem, warns of faults in it, and refines until the figures have their digits. */
 function searchForIntervals(model: Model, casePath: string, { digits, dofs, progress, warn }: Request): SearchResult {
   const analysis = atPlace(casePath, () => analysisOf(model.problem, model.domain));
-  // The outline is the problem on the coarsest mesh of its domain, which every later mesh refines.
+  // `coarse` is the problem on the coarsest mesh of its domain, which every later mesh refines.
   const { coarse } = analysis;
   warnOfModel(model, warn);
   checkSetting(coarse.setting, warn);
+  // An output is a user's formula of figures, and gets an interval too.
   const outputs = bindOutputs(model, coarse.setting, coarse.boundaryNames);
   const { probes, notes: probeNotes } = moveProbesInside(model, coarse.mesh);
   const locateProbesIn = (mesh: Mesh): Location[] => locateProbes({ ...model, probes }, mesh).locations;
@@ -174,8 +177,8 @@ function outcomeOfSearch(model: Model, search: SearchResult, emptyRow: Row, { wa
 }
 
 /**
- * The same solve with no record of its quadrature error and round-off. `run` warns of those, but the intervals of
- * `solve` already allow for them, so a warning would only mislead.
+ * The same solve with no record of its quadrature error, its round-off, or the points at which two Dirichlet conditions
+ * clash. `run` warns of those, but the intervals of `solve` already allow for them, so a warning would only mislead.
  */
 function withoutErrorAllowances(solved: Solved): Solved {
   const { record } = solved;

@@ -9,8 +9,9 @@ interface Block {
 }
 
 /**
- * A first-fit allocator for the memory of a workspace. It only keeps the books, and never touches that memory. Taking
- * the lowest free block that fits reuses the pages that the operating system has already had to supply.
+ * A first-fit allocator for the WebAssembly memory in which a solve keeps its large arrays. It only keeps the books,
+ * and never touches that memory. Taking the lowest free block that fits reuses the pages that the operating system has
+ * already had to supply.
  */
 export class Heap {
   /** The high-water mark: no address from here on has ever been handed out. */

@@ -1,5 +1,7 @@
 // The last stage in compiling a `Program`: it drops the steps that nothing needs, allocates registers by a linear scan,
-// and encodes the instructions as portable/instructions.ts describes them.
+// and encodes the instructions as portable/instructions.ts describes them. A program does the same arithmetic on a
+// batch of cells. A row holds one double for each cell of the batch, and a register is one or more rows, such as one
+// for each quadrature point.
 
 import { memoize } from '../../base/cache.js';
 import { INSTRUCTION_LENGTH, Opcode, ROW_BYTES } from './portable/instructions.js';
@@ -63,6 +65,7 @@ export function encodeSteps(steps: readonly Step[]): EncodedSteps {
 
     const instruction = [step.opcode, step.rows, register];
     for (const operand of step.operands) {
+      // A step of 0 repeats an operand's single row for every row of the result.
       const rowStep = resultRows(steps[operand]) > 1 ? ROW_BYTES : 0;
       instruction.push(registerOf[operand], rowStep);
     }

@@ -1,5 +1,5 @@
-// How the operators of a formula become instructions of a `Program`. Most have an opcode of their own, and a few are
-// first rewritten in terms of others.
+// How the operators of a formula become instructions of a `Program`, which evaluates formulas on many cells at once in
+// WebAssembly. Most have an opcode of their own, and a few are first rewritten in terms of others.
 
 import { MAX_UNROLLED_POWER } from '../../formula/compile.js';
 import type { Operator } from '../../formula/operations.js';

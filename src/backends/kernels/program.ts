@@ -74,7 +74,10 @@ export class Program {
     return this.addValue({ opcode: Opcode.Read, rows: 1, operands: [], furtherWords: this.addressWords(source) });
   }
 
-  /** The column source[factor·index], for the first `count` of each cell's indices. */
+  /**
+   * The column source[factor·index], for the first `count` of each cell's indices. A factor of 2 takes the x of
+   * vertices from an array of x and y, for example.
+   */
   gather(source: Float64Array, indices: ByCell<Int32Array>, count: number, factor = 1): Expression {
     this.arrays.push(indices.array);
     const sourceWords = this.addressWords({ array: source, starts: indices.starts });
@@ -166,6 +169,7 @@ export class Program {
   /** The words `array`, `starts` and `stride` of a `Read` or a `Write`. It also records the arrays as used. */
   private addressWords({ array, starts }: ByCell<Float64Array>): number[] {
     this.arrays.push(array);
+    // The address 0 stands for no array of starts, and the stride is then used.
     if (typeof starts === 'number') return [array.byteOffset, 0, starts];
     this.arrays.push(starts);
     return [array.byteOffset, starts.byteOffset, 0];
@@ -190,6 +194,7 @@ export class Program {
 
   /** The step for one node of a formula, given the steps of its operands. */
   private compileNode(node: Expression, operands: number[]): number {
+    // Every variable comes from `addValue`, and so is named by the index of its step.
     if (node.kind === 'variable') return Number(node.name);
     if (node.kind === 'number') {
       return this.addStepOnce(String(node.value), () => {

@@ -1,5 +1,6 @@
-// A kernel is run on ranges first ≤ i < end of its rows or cells, which threads can share out. The ranges depend only
-// on the number of items and never on the number of threads, so that sums round in the same way on every machine.
+// A kernel, an inner loop of the solver, is run on ranges first ≤ i < end of its rows or cells, which threads can share
+// out. The ranges depend only on the number of items and never on the number of threads, so that sums round in the same
+// way on every machine.
 
 import { times } from '../../base/arrays.js';
 

@@ -1,6 +1,7 @@
 // Products and triangular solves with small constant matrices, for JavaScript code that needs one for each cell. The
 // matrices are kept resident in a WebAssembly memory, where the kernels have vector instructions, and only the vectors
-// are copied in and out. A matrix is copied there at its first use, and must not change afterwards.
+// are copied in and out. A matrix is copied there at its first use, and must not change afterwards. The kernels take an
+// offset after a matrix or a right-hand side, which is always 0 here.
 
 import { addDenseTransposed, denseTimes } from './portable/dense.js';
 import { eliminateLoad, substituteBack } from './portable/packed.js';
@@ -62,6 +63,7 @@ function cacheFor(matrix: Float64Array, vectorLength: number): MatrixCache | und
   if (vectorLength > MAX_VECTOR_LENGTH) return undefined;
   if (!hasTriedToMakeCache) {
     hasTriedToMakeCache = true;
+    // The two vectors get twice their room, which covers the padding of the allocator.
     const workspace = new Workspace(Float64Array.BYTES_PER_ELEMENT * (CACHE_ENTRIES + 4 * MAX_VECTOR_LENGTH));
     const kernels = workspace.compiled as MatrixKernels | undefined;
     if (kernels) sharedCache = new MatrixCache(workspace, kernels);

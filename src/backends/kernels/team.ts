@@ -1,6 +1,7 @@
 // A pool of threads that run a compiled kernel on a shared WebAssembly memory. The calling thread posts a job, which is
-// one kernel and a list of ranges, on a board in shared memory. It and the helper threads then take ranges from the
-// board until none is left. No messages are sent, so even a short job is worth sharing.
+// one kernel (an inner loop) and a list of ranges of its rows or cells, on a board in shared memory. It and the helper
+// threads then take ranges from the board until none is left. No messages are sent, so even a short job is worth
+// sharing.
 
 import { MAX_RANGES } from './ranges.js';
 
@@ -59,6 +60,7 @@ function runUnclaimedRanges(board: Board, kernels: CompiledKernels, thread: numb
   for (;;) {
     const unclaimed = Atomics.load(board.unclaimed, 0);
     if (unclaimed <= 0) return;
+    // Ranges are claimed from the last down. The exchange fails if another thread has just taken this one.
     const range = unclaimed - 1;
     if (Atomics.compareExchange(board.unclaimed, 0, unclaimed, range) !== unclaimed) continue;
 
@@ -122,7 +124,8 @@ export class Team {
       isRunning: sharedIntegers(this.size),
     };
     // A thread takes a while to start, so one helper is started ahead of the first job.
-    this.startHelpers(2);
+    const callerAndOneHelper = 2;
+    this.startHelpers(callerAndOneHelper);
   }
 
   /**
@@ -145,7 +148,8 @@ export class Team {
     Atomics.notify(board.unclaimed, 0);
 
     this.startHelpers(rangeCount);
-    runUnclaimedRanges(board, this.kernels as CompiledKernels, 0);
+    const callerThread = 0;
+    runUnclaimedRanges(board, this.kernels as CompiledKernels, callerThread);
     this.waitUntilFinished();
     if (board.hasFailed[0]) throw new Error(`the kernel ${name} failed.`);
     return board.results.subarray(0, rangeCount).reduce((sum, result) => sum + result, 0);

@@ -252,10 +252,10 @@ interface WorkspaceOptions {
 export function workspaceFor(dofs: number, bytes: number, options: WorkspaceOptions = {}): Workspace {
   if (dofs < MIN_DOFS_FOR_WEBASSEMBLY) return new Workspace();
   const threads = dofs < MIN_DOFS_FOR_THREADS || options.threads?.count === 1 ? undefined : options.threads;
-  const candidate = options.mayTakeRecycled ? recycled?.deref() : undefined;
-  if (!candidate || candidate.bytes < bytes || candidate.threads !== threads) return new Workspace(bytes, threads);
+  const previous = options.mayTakeRecycled ? recycled?.deref() : undefined;
+  if (!previous || previous.bytes < bytes || previous.threads !== threads) return new Workspace(bytes, threads);
   recycled = undefined;
-  return candidate;
+  return previous;
 }
 
 /**

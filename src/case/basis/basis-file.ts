@@ -36,7 +36,8 @@ export function parseBasisFile(text: string, path: string): BasisFile {
   }
   const nameOfFile = path.replace(/^.*[\\/]|\.\w+$/g, '');
   const definition = { ...data, name: data.name ?? nameOfFile };
-  // In a list in brackets, YAML splits a basis such as name:a=1,b=2 at its comma.
+  // `mean` lists the bases of which this one is the average. In a list in brackets, YAML splits a basis such as
+  // name:a=1,b=2 at its comma, so those items are joined again.
   if (data.mean) definition.mean = rejoinSpecs(data.mean).map(({ spec }) => spec);
   return {
     definition: definition as BasisDefinition,
@@ -54,7 +55,8 @@ export function parseBasisFile(text: string, path: string): BasisFile {
 }
 
 /**
- * The builder of bases knows no file, and starts a message with the keys of the faulty value. This finds their place.
+ * The builder of bases knows no file, and starts a message with the keys of the faulty value. This gives a copy of the
+ * error that starts with their line and column in the file.
  */
 function placeInFile(error: InputError, document: Document<object>): InputError {
   const match = KEYS_AND_CAUSE.exec(error.remark.text);

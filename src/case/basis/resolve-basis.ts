@@ -19,6 +19,7 @@ import { parseBasisFile, type BasisFile } from './basis-file.js';
 interface SpecContext {
   /** Parameters that the values in the SPEC may use. */
   readonly scope?: Scope;
+  /** Gives access to basis files. */
   readonly files?: Files;
   /** The file in which the SPEC stands, to which a path in it is relative. */
   readonly from?: string;
@@ -93,8 +94,9 @@ function findDefinition(name: string, { files = NO_FILES, from, otherNames = [] 
   if (match !== undefined) return builtIn(registered[registeredNames.indexOf(match)]);
 
   const hasExtensionOrFolder = /[./\\]/.test(name);
-  if (!hasExtensionOrFolder)
+  if (!hasExtensionOrFolder) {
     throw new InputError(unknownNameMessage(name, [...registeredNames, ...otherNames], 'basis'));
+  }
   const path = from === undefined ? name : files.resolve(name, from);
   return { ...parseBasisFile(readText(files, path), path), label: path, path };
 }

@@ -20,6 +20,8 @@ export function basisFileText(
   element: Element,
   { name, description, json }: { name: string; description: string; json?: boolean },
 ): string {
+  // The degree of the added bubble functions is a parameter of a built basis, but a key of its own in a file. A
+  // definition may list its bubbles as formulas instead.
   const { bubbles: bubbleDegree, ...parameters } = basis.parameters;
   const bubbles = typeof definition.bubbles === 'object' ? definition.bubbles : bubbleDegree;
   const standsAlone = ['functions', 'span', 'curves'].some((key) => key in definition);

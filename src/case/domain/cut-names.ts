@@ -6,10 +6,12 @@ import { isSameName, type NameUse } from './used-names.js';
 /**
  * Decides how far the default names of a rectangle's sides (bottom, right, top, left) reach where a hole has cut the
  * rectangle away. Such a name normally ends at the cut. But a case may rely on it beyond, on a border that another
- * shape supplies along the same line; there it is one of the border's `cutNames`.
+ * shape supplies along the same line; there it is one of the border's `cutNames`. A drawing is the shapes of a geometry
+ * laid over each other, and its borders are the curves that the mesh will follow.
  *
- * This draws the shapes again with the fewest cut names restored that give every boundary condition an edge.
- * `checkConditions` throws an `InputError` if the conditions do not fit a drawing.
+ * This draws the shapes again with the fewest cut names restored that give every boundary condition an edge. `uses` are
+ * the case's references to named boundaries. `checkConditions` throws an `InputError` if the conditions do not fit a
+ * drawing.
  */
 export function withNeededNames(
   drawing: Drawing,
@@ -28,10 +30,11 @@ export function withNeededNames(
   const shortenedNames = usedCutNames.filter(remains);
   // A rectangle has four names, so there are at most 16 subsets. The last is the whole set, which needs no trial.
   for (const subset of subsetsBySize(shortenedNames).slice(0, -1)) {
-    const candidate = draw(shapes, [...lostNames, ...subset]);
+    const restoredNames = [...lostNames, ...subset];
+    const trialDrawing = draw(shapes, restoredNames);
     try {
-      checkConditions(candidate);
-      return candidate;
+      checkConditions(trialDrawing);
+      return trialDrawing;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
     }

@@ -22,6 +22,7 @@ export function fileDomain(files: Files, path: string, defaultKind?: CellKind, t
     path,
     file,
     warnings: file.warnings.map((warning) => `${path}: ${warning}`),
+    // Plain halving has no grading or lasting distortion that would bear on the order of convergence.
     refinement: {},
     key: path,
     coarsest: () => file.mesh,

@@ -24,7 +24,8 @@ import { readShapes } from './read-geometry.js';
 import { nameUses, warningsAbout, type NameUse } from './used-names.js';
 
 // The domain of a case that draws it from shapes. The shapes are laid over each other into a drawing, and the drawing
-// is triangulated when a mesh is first needed. Each further refinement level cuts every cell into four.
+// is triangulated when a mesh is first needed. Its borders are the curves that the mesh follows. Each further
+// refinement level cuts every cell into four.
 
 /** What the boundary conditions of a case demand of its mesh. */
 interface MeshDemands {
@@ -36,7 +37,7 @@ interface MeshDemands {
 
 /** A geometry as it has been read from a case. */
 interface Geometry extends MeshDemands {
-  /** The key of its `Domain`. */
+  /** The key of its `Domain`, which identifies the region of the plane whatever its mesh. */
   readonly key: string;
   readonly shapes: readonly DrawnShape[];
   /** The size of the cells at refinement level 0, if the case gives one. */
@@ -70,7 +71,10 @@ function readMeshDemands(values: CaseValues, shapes: readonly DrawnShape[]): Mes
   return { conditionsToMatch: isPeriodic ? problem.conditions : [], separatesSlitFaces: mayJumpAcrossSlit(problem) };
 }
 
-/** Whether the exact solution or any boundary data is more than a constant or a coordinate, as an angle would be. */
+/**
+ * Whether the exact solution or any boundary data could differ on the two faces of a slit, as a polar angle does. To be
+ * safe, any formula that is more than a constant or a coordinate counts.
+ */
 function mayJumpAcrossSlit({ exact, conditions }: Problem): boolean {
   const formulas = [exact, ...conditions.flatMap(({ value, alpha }) => [value, alpha])];
   return formulas.some((formula) => typeof formula === 'object' && formula.expression.kind === 'apply');
@@ -95,8 +99,10 @@ function buildDomain(values: CaseValues, geometry: Geometry): Domain {
         `${integerText(LIMITS.geometryCells)}; give a larger h.`,
     );
   }
-  const drawing = withNeededNames(firstDrawing, uses, (candidate) => {
-    const mesh = triangulate(candidate, cellSize);
+  // A condition may rely on the default name of a rectangle's side beyond the point where a hole cuts that side. Such
+  // names are restored until `assignConditions` no longer throws.
+  const drawing = withNeededNames(firstDrawing, uses, (trialDrawing) => {
+    const mesh = triangulate(trialDrawing, cellSize);
     assignConditions(readProblem(values).conditions, axisymmetric ? revolvedMeshOf(mesh) : mesh);
   });
 
@@ -107,6 +113,7 @@ function buildDomain(values: CaseValues, geometry: Geometry): Domain {
     refinement: {},
     warnings: [...drawing.warnings, ...warningsAbout(uses, drawing.nameWarnings)],
     coarsest() {
+      // With no size for any shape and no limit on h, only the geometry decides the size of the cells.
       const unsizedShapes = shapes.map((shape) => ({ ...shape, size: undefined }));
       coarsestMesh ??= triangulate({ ...drawing, shapes: unsizedShapes }, Infinity);
       return coarsestMesh;
@@ -117,6 +124,7 @@ function buildDomain(values: CaseValues, geometry: Geometry): Domain {
     },
     count(level, kind = defaultKind) {
       const triangles = (levelZeroMesh ? cellCount(levelZeroMesh) : estimatedCells) * 4 ** level;
+      // Quadrilaterals are made by cutting each triangle into three.
       return kind === 'quad' ? { triangle: 0, quad: 3 * triangles } : { triangle: triangles, quad: 0 };
     },
   };
@@ -142,7 +150,8 @@ function checkRadiiAreNotNegative(drawing: Drawing): void {
     const { left, bottom, top } = boxOf([curve]);
     if (left >= -drawing.tolerance) continue;
     const leftmostPoint = pointAt(curve, nearestOn(curve, [left, (bottom + top) / 2]).t);
-    // Of the shapes on the two sides of a border, the later one has drawn it.
+    // `faces` has the indices of the solid shapes on the two sides of the border, or −1 for none. The message blames
+    // the later shape.
     const shape = drawing.shapes[Math.max(...faces)];
     refuseShape(
       shape,

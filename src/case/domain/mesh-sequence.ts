@@ -20,7 +20,10 @@ export interface Domain {
   readonly key: string;
   /** The mesh at a refinement level. `kind` is the cell that the basis needs, or undefined if it takes any. */
   mesh(level: number, kind?: CellKind): Mesh;
-  /** A mesh of the domain with as few cells as can be, whatever size of cells the case asks for. */
+  /**
+   * A mesh of the domain with as few cells as can be, whatever size of cells the case asks for. It is not `mesh(0)`,
+   * which has the case's own size and is usually finer. For a Gmsh file it is the file's mesh.
+   */
   coarsest(): Mesh;
   /** How many cells of each kind `mesh` would give, found without building it. For a geometry it may be an estimate. */
   count(level: number, kind?: CellKind): Record<CellKind, number>;

@@ -13,7 +13,9 @@ import type { Path } from '../yaml/conform.js';
 import { readName, readSides } from './read-sides.js';
 
 // Reads the section "geometry" of a case: a list of solid shapes, holes, lines and slits, each of which lies over the
-// earlier ones. Each shape is checked here by itself. How they meet is worked out when they are drawn.
+// earlier ones. Each shape is checked here by itself. How they meet is worked out when they are drawn. The outline of a
+// shape is its kind of curve, such as a polygon or a circle. A line is a curve that the mesh follows, and a slit is a
+// line whose two faces are separate boundaries.
 
 /** The keys of which a shape has exactly one. */
 const OUTLINES = ['rectangle', 'polygon', 'circle', 'ellipse', 'line'] as const;
@@ -34,7 +36,8 @@ const OUTLINES_TAKING: Partial<Record<keyof ShapeData, readonly Outline[]>> = {
 /** A rectangle, circle or ellipse counts as this many points against the limit. */
 const POINTS_OF_SIMPLE_SHAPE = 4;
 /**
- * A shape must be this many times larger than the drawing's tolerance, or it is lost in the round-off of the others.
+ * A shape must be this many times larger than the drawing's tolerance, the distance within which points count as one,
+ * or it is lost in the round-off of the others.
  */
 const MIN_SIZE_IN_TOLERANCES = 100;
 

@@ -50,6 +50,7 @@ export function readSides(
   const filletRadii = readList('fillets', readFilletRadius);
 
   const hasDefaultNames = outline === 'rectangle' && !data.hole && data.sides === undefined;
+  // Each corner carries the name and the turn, in radians, of the side that starts at it.
   const corners = points.map((point, k): Corner => ({
     point,
     name: hasDefaultNames ? RECTANGLE_SIDES[k] : names[k],

@@ -8,7 +8,10 @@ import type { Domain } from './mesh-sequence.js';
 
 /** The cells along a side at refinement level 0, unless the case says otherwise. */
 const DEFAULT_CELLS = 8;
-/** At this exponent, the first of 20 cells is already 1e-13 of the side, near the last digits of a coordinate. */
+/**
+ * Grading puts the k-th of n grid lines at (k/n)^exponent of the side. At this exponent, the first of 20 cells is
+ * already 1e-13 of the side, near the last digits of a coordinate.
+ */
 const MAX_GRADING = 10;
 
 /**
@@ -38,11 +41,14 @@ export function shapeDomain(values: CaseValues): Domain {
     mesh(level, kind = defaultKind) {
       // On a triangle, quadrilaterals are thirds of triangular cells. They approach parallelograms, as the full order
       // of convergence needs, only if they themselves are subdivided.
-      if (isTriangle && kind === 'quad' && !isGraded && !isDistorted)
+      if (isTriangle && kind === 'quad' && !isGraded && !isDistorted) {
         return refineUniformly(shapeMesh(shape, kind), level);
+      }
       return shapeMesh({ ...shape, cells: [shape.cells[0] * 2 ** level, shape.cells[1] * 2 ** level] }, kind);
     },
     count(level, kind = defaultKind) {
+      // The squares are those of the grid. Each makes two triangles, and on a triangular domain each of those makes
+      // three quadrilaterals.
       const squares = squareCount(shape) * 4 ** level;
       const triangles = 2 * squares;
       if (kind === 'triangle') return { quad: 0, triangle: triangles };

@@ -7,8 +7,8 @@ import { hasNormal } from '../../poisson/problem/normals.js';
 import { spellingInFormulas } from '../outputs/output-names.js';
 import type { CaseValues } from '../values.js';
 
-// Finds the names of boundaries that a case relies on. A drawing warns of every name that may not lie where it was
-// meant to, but only the warnings about names in use are worth showing.
+// Finds the names of boundaries that a case relies on. The drawing of a geometry from its shapes warns of every name
+// that may not lie where it was meant to, but only the warnings about names in use are worth showing.
 
 /** A reference in a case to a named boundary. */
 export interface NameUse {
@@ -28,7 +28,8 @@ export function nameUses(values: CaseValues): NameUse[] {
   const uses: NameUse[] = [];
   for (const [name, entry] of Object.entries(boundary)) {
     const { where, periodic } = typeof entry === 'object' ? entry : {};
-    const predicate = where === undefined ? undefined : values.formula(['boundary', name, 'where'], where, true);
+    const onBoundary = true;
+    const predicate = where === undefined ? undefined : values.formula(['boundary', name, 'where'], where, onBoundary);
     uses.push({ name, where: predicate?.expression });
     if (periodic !== undefined) uses.push({ name: String(periodic) });
   }

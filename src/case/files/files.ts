@@ -3,7 +3,7 @@ import { LIMITS } from '../../base/limits.js';
 
 /**
  * How a case reaches the mesh and basis files that it names. The library itself has no file system, so Node and the
- * page each supply one of these.
+ * browser app each supply one of these.
  */
 export interface Files {
   /** The path of the file that is called `name` within the file at the path `from`. */

@@ -3,7 +3,8 @@ import { InputError } from '../../base/errors.js';
 import { integerText } from '../../base/text.js';
 import type { Files } from './files.js';
 
-// A folder that is held in memory. The page has no file system, so it keeps a case and its files in this form.
+// A folder that is held in memory. The page, which is the browser app, has no file system, so it keeps a case and its
+// files in this form.
 
 /** A case with the files that it names, as plain data. Paths are relative to the case. */
 export interface Folder {
@@ -46,7 +47,8 @@ export function filesIn({ texts, meshes }: Folder): Files {
   return {
     resolve: pathBeside,
     read(path, maxBytes) {
-      const entry = entryAt(pathBeside(path, '')) ?? entryAt(fileNameOf(path));
+      const normalisedPath = pathBeside(path, '');
+      const entry = entryAt(normalisedPath) ?? entryAt(fileNameOf(path));
       if (!entry) throw new InputError(`${path}: this file is not in the page; drop it here, or choose it with Open.`);
       const bytes = 'text' in entry ? new TextEncoder().encode(entry.text) : entry.bytes;
       if (bytes.length <= maxBytes) return bytes;

@@ -68,8 +68,8 @@ class Snapshot implements Files, FileRecord {
 }
 
 /**
- * Reads the text of a case file, YAML or JSON. `path` names it in rows and messages. The mesh and basis files that it
- * names are read through `files` when they are needed.
+ * Reads the text of a case file, YAML or JSON. `path` names it in results and messages. The mesh and basis files that
+ * it names are read through `files` when they are needed, and a `Recorder` keeps what was read.
  */
 export function parseRecordedCase(text: string, options: { path?: string; files?: Files } = {}): Case {
   const { path, files = NO_FILES } = options;

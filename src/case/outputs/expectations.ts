@@ -2,7 +2,8 @@
 //
 //     expect: { basis: P2, l2_rate: 3, fluxes: { top: { value: 1, tolerance: 1e-4 } } }
 //
-// Each condition becomes a range for one column of a row. study/rows/checks.ts tests the rows against those ranges.
+// Each condition becomes a range for one column of a row, which holds the results of one solve. study/rows/checks.ts
+// tests the rows against those ranges.
 
 import { matchName, unknownNameMessage } from '../../base/names.js';
 import { rejoinSpecs } from '../../bases/spec.js';
@@ -50,7 +51,7 @@ const ORDER_QUANTITIES = ['l2_rate', 'h1_rate', 'integral_order'];
 
 /**
  * The expectations whose `when` is true for the present values of the parameters. All are checked for faults.
- * `caseSpecs` name the bases of the case, and `levelCount` is the number of its meshes.
+ * `caseSpecs` are the texts that name the bases of the case, and `levelCount` is the number of its meshes.
  */
 export function readExpectations(values: CaseValues, caseSpecs: readonly string[], levelCount: number): Expectation[] {
   const { document } = values;
@@ -62,6 +63,7 @@ export function readExpectations(values: CaseValues, caseSpecs: readonly string[
     const level = readLevel(values, path, entry, levelCount);
     const checks = targetsOf(values, path, entry).map((target) => readCheck(values, target));
     if (checks.length === 0) document.fail(path, 'nothing is expected here; add a figure such as l2_rate.');
+    // A condition evaluates to 1 if it is true and to 0 if it is false.
     const applies = entry.when === undefined || values.number([...path, 'when'], entry.when);
     if (applies) expectations.push({ bases, level, checks });
   }

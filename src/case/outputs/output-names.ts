@@ -1,6 +1,7 @@
-// Decides what each name in the formula of an output stands for: a figure of the solution, a parameter, a named probe
-// or an earlier output. The user chooses most of these names, and a formula has to write "hot spot" and "hot-spot" both
-// as hot_spot, so a name may have several meanings. The first of these rules that applies chooses among them:
+// An output is a formula that a case defines, such as flux_top / 20. This file decides what each name in it stands for:
+// a figure (a reported quantity of the solution), a parameter, a named probe (u at a point) or an earlier output. The
+// user chooses most of these names, and a formula has to write "hot spot" and "hot-spot" both as hot_spot, so a name
+// may have several meanings. The first of these rules that applies chooses among them:
 //
 //   1. The latest earlier output of that name.
 //   2. The latest meaning whose name is spelled exactly as in the formula.

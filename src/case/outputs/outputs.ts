@@ -8,7 +8,10 @@ import { variablesIn } from '../../formula/tree.js';
 import type { CaseValues } from '../values.js';
 import { OutputNames } from './output-names.js';
 
-/** A named formula whose variables are figures of the solution, such as energy, probe_1 and flux_top. */
+/**
+ * A named formula whose variables are figures, the reported quantities of a solve, such as energy, probe_1 and
+ * flux_top.
+ */
 export interface Output extends Formula {
   readonly name: string;
 }

@@ -20,13 +20,15 @@ export function readSelection(
 ): Selection {
   const { document } = values;
   const path = [section, name];
-  // A name such as "exact" is more likely a top-level key that has been indented by mistake.
+  // A name such as "exact" is more likely a top-level key that has been indented by mistake. The advice on how to
+  // repair that is kept for the message, in case the name matches nothing.
   const isTopLevelKey = Object.hasOwn(caseSchema.shape, name);
+  const mayUseNormal = section === 'boundary';
   return {
     name,
     indentAdvice: isTopLevelKey ? document.indentRepairAt(path)?.advice : undefined,
     place: document.place(path, { atKey: true }),
-    where: where === undefined ? undefined : values.formula([...path, 'where'], where, section === 'boundary'),
+    where: where === undefined ? undefined : values.formula([...path, 'where'], where, mayUseNormal),
   };
 }
 

@@ -7,7 +7,8 @@ import type { Document } from '../yaml/document.js';
 /**
  * Puts the periodic boundary conditions of a case into pairs. In each pair, one condition names the other as its
  * `partner`, and that other has no partner itself. A case may state a pair from one side only, and the partner's
- * condition is then added. It may also state it from both sides, and the earlier one then keeps its partner.
+ * condition is then added. It may also state it from both sides, and the earlier one then keeps its partner. The value
+ * of a periodic condition is its jump: u on that side is u on its partner plus the jump.
  */
 export function pairPeriodicSides(document: Document<CaseData>, conditions: readonly Condition[]): Condition[] {
   const names = conditions.map(({ name }) => name);
@@ -23,6 +24,7 @@ export function pairPeriodicSides(document: Document<CaseData>, conditions: read
       continue;
     }
     const path = ['boundary', condition.name, 'periodic'];
+    // The name "all" stands for the rest of the boundary, which is no single side.
     if (partnerName === condition.name || partnerName === 'all' || condition.name === 'all') {
       document.fail(path, 'name the opposite side here, as in right: { periodic: left }.');
     }

@@ -27,11 +27,13 @@ export function withPins(problem: Problem, file: MeshFile | undefined): Problem 
 
 /** The groups of points that a condition names. There are none if it can be read as a condition on edges. */
 function pointGroupsOf({ name, where }: Condition, { mesh, points }: MeshFile): PointGroup[] {
+  // A condition is on edges if it has a predicate, is called "all" for the rest of the boundary, or names a curve.
   if (where || meansRest(name, mesh) || findGroups(name, mesh.facetSets).length > 0) return [];
   return findGroups(name, points);
 }
 
 function pinAt(point: Point, { name, place, kind, value: formula }: Condition): Pin {
+  // Only a flux condition has the value 'exact'; a Dirichlet condition holds the exact solution as a formula.
   if (kind !== 'dirichlet' || formula === 'exact') {
     throw new InputError(
       `${place}: "${name}" is a point of the mesh, which has no length for a flux to cross; ` +

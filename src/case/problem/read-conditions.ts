@@ -10,13 +10,17 @@ import { isWordExact, readSelection, requireExact } from './entries.js';
 import { pairPeriodicSides } from './periodic-pairs.js';
 
 // Reads the section "boundary" of a case. Neumann, Robin and convection conditions all become the one natural condition
-// (K∇u)·n + alpha·u = value.
+// (K∇u)·n + alpha·u = value. On a floating boundary u is one unknown constant, and the value is the total flux
+// ∫(K∇u)·n. On a periodic side the value is the jump, which is added to u of its partner.
 
 /** The keys of which an entry has exactly one. */
 const CONDITION_KEYS = ['dirichlet', 'neumann', 'robin', 'convection', 'floating', 'periodic'] as const;
 const KEYS_REMEDY = 'give one of dirichlet, neumann, robin, convection, floating and periodic.';
 /** The words for a homogeneous Neumann condition. */
 const INSULATED = /^\s*(insulated|adiabatic|symmetry)\s*$/i;
+
+/** Passed to `values.formula`, this lets a formula use the outward normal nx, ny. */
+const ON_BOUNDARY = true;
 
 /** The boundary conditions, in the file's order. `exact` is the case's exact solution, if it has one. */
 export function readConditions(
@@ -80,19 +84,21 @@ function readLongForm(values: CaseValues, name: string, data: ConditionData, exa
   if (dirichlet !== undefined) {
     return { ...selection, kind: 'dirichlet', ...readData(values, [...path, 'dirichlet'], dirichlet, exact) };
   }
+  // The flux of the exact solution depends on the material beside each edge, so it stays the word 'exact' until there
+  // is a mesh.
   if (neumann !== undefined) {
     const { value, isDerived } = readData(values, [...path, 'neumann'], neumann, exact);
     return { ...selection, kind: 'natural', value: isDerived ? 'exact' : value, isDerived };
   }
   if (robin) {
     const { value, isDerived } = readData(values, [...path, 'robin', 'value'], robin.value ?? 0, exact);
-    const alpha = values.formula([...path, 'robin', 'alpha'], robin.alpha, true);
+    const alpha = values.formula([...path, 'robin', 'alpha'], robin.alpha, ON_BOUNDARY);
     return { ...selection, kind: 'natural', value: isDerived ? 'exact' : value, alpha, isDerived };
   }
   if (convection) {
     // (K∇u)·n = h·(ambient − u) is the Robin condition with alpha = h and value = h·ambient.
-    const alpha = values.formula([...path, 'convection', 'h'], convection.h, true);
-    const ambient = values.formula([...path, 'convection', 'ambient'], convection.ambient ?? 0, true);
+    const alpha = values.formula([...path, 'convection', 'h'], convection.h, ON_BOUNDARY);
+    const ambient = values.formula([...path, 'convection', 'ambient'], convection.ambient ?? 0, ON_BOUNDARY);
     const value = { ...ambient, expression: multiply(alpha.expression, ambient.expression) };
     return { ...selection, kind: 'natural', alpha, value };
   }
@@ -111,7 +117,7 @@ function readData(
   exact: Formula | undefined,
 ): { value: Formula; isDerived?: boolean } {
   if (isWordExact(written)) return { value: requireExact(values, path, exact), isDerived: true };
-  return { value: values.formula(path, written, true) };
+  return { value: values.formula(path, written, ON_BOUNDARY) };
 }
 
 /** Reads a formula that must not depend on the position. */

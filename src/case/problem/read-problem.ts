@@ -16,7 +16,7 @@ import { readConditions } from './read-conditions.js';
 
 // Reads the boundary value problem of a case, −∇·(K∇u) + c·u = f with its conditions. It needs no mesh.
 
-/** Two ways to write one formula give values that differ by less than this share, which is round-off. */
+/** Two ways to write one formula give values that differ by less than this fraction, which is round-off. */
 const SYMMETRY_TOLERANCE = 1e-9;
 /** The off-diagonal entries of K are compared at two points of each size 3ᵉ, for e from −this to just below this. */
 const MAX_SCALE_EXPONENT = 15;
@@ -46,6 +46,7 @@ export function readProblem(values: CaseValues): Problem {
 
 /** A case with no section "boundary" has the exact solution, or else 0, as Dirichlet data all round. */
 function defaultCondition(place: string, exact: Formula | undefined): Condition {
+  // The name "all" selects every boundary edge that no other condition has.
   return { name: 'all', place, kind: 'dirichlet', value: exact ?? { expression: ZERO, place } };
 }
 
@@ -87,6 +88,7 @@ function readDiffusion(
   written: NonNullable<MaterialData['diffusion']>,
 ): Material['diffusion'] {
   const place = values.document.place(path);
+  // The indices lead to the entry within the list or the matrix as it is written, for messages.
   const entry = (formula: Scalar, ...indices: number[]): Expression =>
     values.formula([...path, ...indices], formula).expression;
   if (!Array.isArray(written)) return { entries: [entry(written), ZERO, entry(written)], place };
@@ -104,7 +106,10 @@ function readDiffusion(
   return { entries: [entry(xRow[0], 0, 0), xy, entry(yRow[1], 1, 1)], place };
 }
 
-/** Compares two formulas at scattered points of many sizes, since the domain is not known here. NaN is passed over. */
+/**
+ * Compares two formulas at scattered points of many sizes, since the domain is not known here. A point where either is
+ * NaN is passed over, since it may lie outside the domain.
+ */
 function isSameFunction(a: Expression, b: Expression): boolean {
   for (let k = 0; k < 4 * MAX_SCALE_EXPONENT; k++) {
     const scale = 3 ** (Math.floor(k / 2) - MAX_SCALE_EXPONENT);

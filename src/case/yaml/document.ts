@@ -19,6 +19,7 @@ export class Document<T> {
   /** The data, with keys and choices spelled as in the schema. */
   readonly value: T;
   private readonly sourceMap: SourceMap;
+  /** The lines in which the schema cannot notice a wrong indent. They are found when they are first needed. */
   private uncheckedLines?: number[];
   /** The likeliest repair of the layout near an offset into the text, if there is one. */
   private readonly repairNear = memoize((offset: number) => this.searchForRepair(offset));
@@ -95,7 +96,8 @@ export class Document<T> {
     const isWithin = (line: number): boolean => line >= first && line <= last;
     this.uncheckedLines ??= sourceMap.uncheckedLines();
     if (!this.uncheckedLines.some(isWithin)) return undefined;
-    const repair = this.repairNear(sourceMap.startOf(path, true));
+    const atKey = true;
+    const repair = this.repairNear(sourceMap.startOf(path, atKey));
     return repair?.isIndent && isWithin(repair.line) ? repair : undefined;
   }
 
@@ -106,7 +108,8 @@ export class Document<T> {
     const repair = this.repairNear(offset);
     if (!repair) return message;
     const { advice, isUnchecked } = repair;
-    // Any duplicate with a plain value could be made a name of the user's own, so that repair proves nothing.
+    // An unchecked repair makes the line one that the schema accepts whatever it says, such as a name of the user's
+    // own. Any duplicate with a plain value could be made a name of the user's own, so that repair proves nothing.
     const opensBlock = /:\s*$/.test(this.text.split('\n')[repair.line]);
     if (details.isDuplicate && isUnchecked && !opensBlock) return message;
 
@@ -126,7 +129,8 @@ export class Document<T> {
 
   private tryReading(text: string): Reading {
     try {
-      const trial = new Document(text, this.file, this.schema, true);
+      const isTrial = true;
+      const trial = new Document(text, this.file, this.schema, isTrial);
       return { verdict: 'valid', uncheckedLines: trial.sourceMap.uncheckedLines() };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;

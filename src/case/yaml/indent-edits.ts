@@ -31,7 +31,9 @@ export function indentEdits(lines: readonly string[], movable: readonly number[]
   for (const line of movable) {
     if (!hasKey(lines[line]) && !isItem(lines[line])) continue;
     const column = indentOf(lines[line]);
-    const lineCounts = new Set([1, blockLength(lines, line, column + 1), blockLength(lines, line, column)]);
+    const withBlock = blockLength(lines, line, column + 1);
+    const withLaterSiblings = blockLength(lines, line, column);
+    const lineCounts = new Set([1, withBlock, withLaterSiblings]);
     for (const indent of possibleIndents(lines, line, usualSizes.key)) {
       const shift = indent - column;
       if (shift === 0) continue;

@@ -54,6 +54,7 @@ export function findRepair(
   const repair = repairBefore(end);
   if (repair || read(text).verdict !== 'not YAML') return repair;
   // With a second fault in the section no one change is enough, so what follows the first is left out.
+  // The excerpt ends first with the line after the fault, and then with the line of the fault.
   return repairBefore(Math.min(end, faultLine + 2)) ?? repairBefore(faultLine + 1);
 }
 

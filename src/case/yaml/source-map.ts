@@ -2,7 +2,8 @@ import { isMap, isNode, isScalar, isSeq, visit, type Document, type LineCounter,
 import type { Key, Path } from './conform.js';
 
 /**
- * Says where each value of a YAML file stands in its text, for messages. Lines are counted from 0, except in a place.
+ * Says where each value of a YAML file stands in its text, for messages. Lines are counted from 0, except in the text
+ * of a message.
  */
 export class SourceMap {
   /** For each mapping, by its path as JSON: its keys in the file's order, each with its spelling in the file. */
@@ -53,7 +54,9 @@ export class SourceMap {
 
   /** The first and the last line of a value together with its key. */
   linesOf(path: Path): { first: number; last: number } {
-    const start = this.startOf(path, true);
+    const atKey = true;
+    const start = this.startOf(path, atKey);
+    // The range of a node starts with the offsets of its beginning and of the end of its value.
     const end = this.find(path).node?.range?.[1] ?? start;
     return { first: this.lineAt(start), last: this.lineAt(Math.max(start, end - 1)) };
   }

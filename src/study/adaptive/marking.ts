@@ -9,13 +9,13 @@ import { bisect } from '../../meshing/refinement/bisect.js';
 import { periodicParts, withMatchingSides } from '../../poisson/problem/periodic.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
-/** The fraction θ of the squared error that the marked cells must hold. */
+/** The fraction θ of the squared error that the marked cells must account for. */
 const BULK_FRACTION = 0.5;
 /** A refinement that exceeds the budget is tried again with this fraction of its marked cells. */
 const RETRY_FRACTION = 0.8;
 /** A refinement that the budget has cut short must still multiply the dofs by this, or its rate would be noise. */
 const MIN_DOF_GROWTH = 1.1;
-/** A side is split only if its squared length exceeds this times ‖x‖², so that six digits of its length are right. */
+/** A cell at x is split only if its squared side exceeds this times ‖x‖², so that six digits of that side are right. */
 const MIN_RELATIVE_SQUARED_SIDE = 1e-20;
 /** Near the origin, this limit on the squared length of a side prevents underflow. */
 const MIN_SQUARED_SIDE = 1e-120;
@@ -60,7 +60,7 @@ export function markAndRefine(
   return undefined;
 }
 
-/** Judges a triangle by the side between its first two corners. */
+/** Judges the size of a triangle by the side between its first two corners. `corners` has four entries a cell. */
 function isLargeEnoughToSplit({ points, corners }: Mesh, cell: number): boolean {
   const first = corners[4 * cell];
   const second = corners[4 * cell + 1];

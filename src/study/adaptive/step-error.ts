@@ -3,8 +3,9 @@
 //
 //     ‖∇(u − u_h)‖ ≈ ‖∇(u⁺ − u_h)‖,     η_T² = a_T(u⁺ − u_h, u⁺ − u_h) on each cell T.
 //
-// This assumes that u⁺ is much better than u_h, which fails if both miss a narrow feature of u. So the estimate alone
-// never meets a tolerance. It is checked against the exact solution, or a far more accurate reference solution.
+// Here a_T is the bilinear form of the problem on T. The estimate assumes that u⁺ is much better than u_h, which fails
+// if both miss a narrow feature of u. So the estimate alone never meets a tolerance. It is checked against the exact
+// solution, or a far more accurate reference solution.
 
 import { estimateError } from '../../accuracy/grading/estimate.js';
 import type { ReferenceErrors } from '../../accuracy/reference/reference-sequence.js';
@@ -37,8 +38,10 @@ const SQUARED_ERROR_ROUND_OFF = 1e-24;
 /** One solve of an adaptive series. */
 interface SolvedStep {
   readonly model: Model;
+  /** The problem laid on the mesh of this step. */
   readonly setting: Setting;
   readonly solution: Solution;
+  /** The results of the solve. Its `h1_error` and `max_error` are null unless the case has an exact solution. */
   readonly row: Row;
   /** The errors against a reference solution, if the solve has found them already. */
   readonly referenceErrors?: ReferenceErrors;
@@ -53,15 +56,20 @@ interface StepError {
   readonly hasConverged: boolean;
 }
 
-/** What is known of the H1 error apart from the estimate. */
+/** What is known of the H1 error apart from the estimate. A member is undefined if it is not known. */
 interface TrueError {
   readonly h1?: number;
+  /** A bound on the H1 error: that error itself against an exact solution, or a proved bound from a reference. */
   readonly upperBound?: number;
   /** The squared error of each cell, if a reference solution was computed. */
   readonly indicators?: Float64Array;
 }
 
-/** The basis of u⁺: Lagrange triangles of one degree more than the harmonic polynomials that `basis` reproduces. */
+/**
+ * The basis of u⁺: Lagrange triangles of one degree more than the harmonic polynomials that `basis` reproduces. The
+ * degree of those polynomials is at least the one to which `basis` is complete, and decides its order where there is no
+ * source.
+ */
 export function estimatorBasisFor(basis: Basis): Basis {
   const degree = Math.max(1, harmonicDegree(elementFor(basis, 'triangle'))) + 1;
   const definition = { name: 'richer', ...lagrangeTriangle(degree) };
@@ -112,9 +120,8 @@ function findTrueError(step: SolvedStep, needsChecking: boolean): TrueError {
 function isExactErrorReliable({ model, solution, row }: SolvedStep): boolean {
   const { exact } = model.problem;
   if (!exact) return false;
-  const unresolvedCells = new CounterexampleSearch(solution.mesh, exact.expression).suspectCells(
-    Number(row.max_error),
-    () => true,
-  );
-  return unresolvedCells.length === 0;
+  // Interval arithmetic bounds the part of the formula that varies on a finer scale than a cell.
+  const search = new CounterexampleSearch(solution.mesh, exact.expression);
+  const everyCell = (): boolean => true;
+  return search.suspectCells(Number(row.max_error), everyCell).length === 0;
 }

@@ -12,7 +12,9 @@ import { elementMethod, type Method, type MethodOptions } from './method.js';
 import { omseMethod } from './omse-method.js';
 
 /**
- * The method is OMSE if the SPEC names a form of it, and otherwise finite elements with a built-in basis or a file's.
+ * If the SPEC names a form of OMSE, which optimises its basis functions for the problem, that is the method. Otherwise
+ * it is finite elements with a built-in basis or a file's. An input error is prefixed with `choice.place`, which says
+ * where the SPEC was written.
  */
 export function methodFor(choice: BasisChoice, model: Model, options: MethodOptions): Method {
   return atPlace(choice.place, () => {
@@ -22,6 +24,7 @@ export function methodFor(choice: BasisChoice, model: Model, options: MethodOpti
     const omse = omseMethod(spec, model.parameters);
     if (omse) return omse;
 
+    // The paths of the basis files are recorded, so that a study can tell when one of them has changed.
     const pathsRead: string[] = [];
     const recordingFiles: Files = {
       resolve: (name, from) => model.files.resolve(name, from),
@@ -49,7 +52,7 @@ export function openParameters(choice: BasisChoice, { files }: Model): string[] 
   });
 }
 
-/** The message for an unknown name suggests the forms of OMSE too. */
+/** Finds a finite-element basis by its name or path. The message for an unknown name suggests the forms of OMSE too. */
 function findBasisSource(name: string, { from }: BasisChoice, files: Files): BasisSource {
   return findBasis(name, { files, from, otherNames: Object.keys(OMSE_FORMS) });
 }

@@ -1,5 +1,6 @@
-// A job is one solve: a model, a method and a refinement level. This file runs a job on its mesh, and gathers the
-// figures, the errors and the remarks into a row of results.
+// A job is one solve: a model (a case file, evaluated for one setting of its parameters), a method and a refinement
+// level. This file runs a job on its mesh, and gathers the figures (the reported quantities), the errors and the
+// remarks into a row, which is the record of one solve in a table of results.
 
 import { referenceSequenceOf, type ReferenceErrors } from '../../accuracy/reference/reference-sequence.js';
 import { analysisOf } from '../../accuracy/singularities/analysis.js';
@@ -33,6 +34,7 @@ export interface Job {
   readonly level: number;
   /** Whether to find the errors against a reference solution, if the case has no exact one. */
   readonly reference?: boolean;
+  /** How messages name options. */
   readonly wording?: Wording;
   /** A row that says which solve this is, and has no results yet. */
   readonly row: Row;
@@ -43,13 +45,14 @@ export interface Outcome {
   readonly row: Row;
   readonly model?: Model;
   readonly mesh?: Mesh;
+  /** The problem laid on the mesh. */
   readonly setting?: Setting;
   readonly solution?: Solution;
   /** Present if the case has an exact solution. */
   readonly comparison?: Comparison;
   /**
    * The solution as it is compared with a reference solution. Where u is fixed only up to a constant, this has mean
-   * zero, whereas `solution` takes any value that the case sets at a point.
+   * zero, whereas `solution` takes any value that the case sets at a point. The `solve` command leaves it out.
    */
   readonly zeroMeanSolution?: Solution;
   /** The sweeps of OMSE, the method that optimises its own basis functions. */
@@ -57,7 +60,7 @@ export interface Outcome {
   /** The coefficients of the solution in its finite-element space. OMSE has none. */
   readonly expansion?: Solved['expansion'];
   readonly referenceErrors?: ReferenceErrors;
-  /** If `solve` fell short of its digits, the remedy that the row's message proposes. */
+  /** If the `solve` command fell short of its digits, the remedy that the row's message proposes. */
   readonly remedy?: Remedy;
   /** Whether the solve failed because of a fault in the input. */
   readonly badInput?: boolean;
@@ -90,13 +93,16 @@ export function solveOnMesh(job: Job, buildMesh: () => Mesh, warn: Warn): Outcom
 function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
   const { model, method } = job;
   timePhase('measures', () => warnOfModel(model, warn));
-  // The probes are located first, so that one outside the domain is refused before a long solve.
+  // The probes, the points at which u is reported, are located first, so that one outside the domain is refused before
+  // a long solve.
   const probes = locateProbes(model, mesh);
 
   const startTime = performance.now();
   const result = method.solve(model, mesh, warn);
   const seconds = (performance.now() - startTime) / 1000;
 
+  // Where u is fixed only up to a constant, the solver gives it mean zero. A pin, a value of u that the case sets at a
+  // point, chooses another constant.
   const solved = applyPins(result);
   const { solution } = solved;
   const comparison = comparisonWithExact(model, solved);

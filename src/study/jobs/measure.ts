@@ -1,4 +1,6 @@
-// Post-processing: fills the fields of a row that come from the computed solution.
+// Post-processing: fills those fields of a row, the record of one solve, that come from the computed solution. A figure
+// is a reported quantity such as the energy, a probe is a point at which u is reported, and an output is a user's
+// formula of figures.
 
 import { Workspace } from '../../backends/kernels/workspace.js';
 import type { Warn } from '../../base/errors.js';
@@ -64,6 +66,7 @@ function describeProbe(
 ): Probe {
   const [u, dx, dy] = valuesAt(solution, location);
   const probe: Probe = { ...blankProbe(), name: name ?? null, x, y };
+  // The sum is finite only if both components are.
   if (Number.isFinite(dx + dy)) probe.gradient = [dx, dy];
   if (comparison) {
     // Where u is fixed only up to a constant, the exact value is shifted to the constant that the solution has.
@@ -78,7 +81,7 @@ function describeProbe(
 function probesAtVertices(mesh: Mesh, locations: Location[]): number[] {
   const numbers: number[] = [];
   for (const [k, { cell, reference }] of locations.entries()) {
-    // A vertex is the start, t = 0, of a side of the cell.
+    // The parameter t runs from 0 to 1 along a side of the cell, and a vertex counts as the start of a side.
     if (placeOnSide(kindOf(mesh, cell), reference)?.t === 0) numbers.push(k + 1);
   }
   return numbers;
@@ -90,6 +93,7 @@ function errorFields(exact: Formula, solution: Solution, warn: Warn, workspace =
     const batches = workspace.compiled ? new SolutionBatches(workspace, solution.mesh) : undefined;
     return errorNorms(solution, exact, batches);
   });
+  // The norms have not settled if their quadrature did not converge.
   if (!norms.settled) {
     warn(`${exact.place}: its gradient is too singular or too rough to integrate here, so h1_error may be too low.`);
   }

@@ -1,6 +1,6 @@
-// A `Method` is what a job needs of a discretisation: which cells it takes, how large its solve will be, and the solve
-// itself. This file defines that interface and implements it for finite elements. omse-method.ts has the other
-// implementation.
+// A `Method` is what a job, one solve of a study, needs of a discretisation: which cells it takes, how large its solve
+// will be, and the solve itself. This file defines that interface and implements it for finite elements. omse-method.ts
+// has the other implementation, OMSE, which optimises its basis functions for the problem in repeated sweeps.
 
 import { expectedOrder, type ExpectedOrder } from '../../accuracy/orders/expected-order.js';
 import type { Threads } from '../../backends/kernels/team.js';
@@ -40,7 +40,7 @@ export interface Method {
 export interface MethodResult extends Solved {
   /** The record of the sweeps, if the method is OMSE. */
   readonly optimisation?: Optimisation;
-  /** Remarks for the row. */
+  /** Remarks for the user, which go with the results of the solve. */
   readonly notes: readonly string[];
   /** The L2 order that theory gives if u is smooth. It is a function because it may have to build a finer mesh. */
   smoothOrder(): ExpectedOrder;
@@ -49,7 +49,7 @@ export interface MethodResult extends Solved {
 export interface MethodOptions {
   /** Whether to solve with a basis that is discontinuous on the mesh, which is otherwise refused. */
   readonly allowDiscontinuous?: boolean;
-  /** The threads that a large solve may use; by default one. The figures do not depend on them. */
+  /** The threads that a large solve may use; by default one. The results do not depend on them. */
   readonly threads?: Threads;
 }
 
@@ -68,7 +68,7 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
   return {
     basis,
     cell: elements.length === 1 ? elements[0].cell : undefined,
-    // An infinite count of cells times no dofs is NaN, which counts as 0.
+    // At an absurd refinement level a count of cells is infinite. Times no dofs that is NaN, which counts as 0.
     estimateDofs: (cellCounts) => sumOf(elements, (element) => cellCounts[element.cell] * dofsPerCell(element) || 0),
     solve(model, mesh, warn) {
       const jump = findDiscontinuity(basis, mesh);
@@ -124,7 +124,8 @@ function smoothOrderOf(basis: Basis, model: Model, setting: Setting, jump: Disco
   const isDistorted = Boolean(refinement.distorted) && countByKind(mesh).quad > 0;
   const isNotYetDistorted = refinement.startsUndistorted && cellCount(mesh) <= domain.count(0, kind)[kind];
   if (cellCount(mesh) === 1 || isNotYetDistorted) {
-    const finerMesh = domain.mesh(1, kind);
+    const finerLevel = 1;
+    const finerMesh = domain.mesh(finerLevel, kind);
     const finerOrder = expectedOrder(basis, settingOf(problem, finerMesh), refinement);
     return limitOrderByJumps(basis.name, finerOrder, findDiscontinuity(basis, finerMesh), isDistorted);
   }

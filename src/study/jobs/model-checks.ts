@@ -1,5 +1,5 @@
-// Faults of a model that do not depend on the basis: those that are warned of before a solve, and those that are noted
-// in a row because they change what its errors mean.
+// Faults of a model (an evaluated case file) that do not depend on the basis: those that are warned of before a solve,
+// and those that are noted with its results because they change what its errors mean.
 
 import { analysisOf } from '../../accuracy/singularities/analysis.js';
 import type { Warn } from '../../base/errors.js';
@@ -19,8 +19,10 @@ import type { Setting } from '../../poisson/problem/setting.js';
 /** Gives the warnings from reading the case, and those that its geometry and its exact solution call for. */
 export function warnOfModel({ problem, domain, warnings, probes }: Model, warn: Warn): void {
   for (const warning of [...warnings, ...domain.warnings]) warn(warning);
+  // This is the problem laid on the coarsest mesh of its domain.
   const { coarse } = analysisOf(problem, domain);
   checkPlaces(coarse, probes, warn);
+  // The name of a drawn shape covers its whole border, even at a joint with another shape. A mesh file has no shapes.
   if (!domain.file) warnOfConditionsOnJoints(coarse.setting, warn);
   if (!problem.exact) return;
   for (const { place, text } of exactSolutionMisfits(coarse)) warn(`${place}: ${text}`);
@@ -44,11 +46,12 @@ export function polygonNotes({ problem, domain }: Model): string[] {
   const { mesh } = domain.file;
   const { secondFacet } = edgesOf(mesh);
   const isInterior = (edge: number): boolean => secondFacet[edge] >= 0;
-  // A curve inside the domain affects the solution only if it has a condition or parts two materials.
+  // A curve inside the domain affects the solution only if it has a condition or separates two materials.
   const hasInteriorCondition = problem.conditions.some(({ name }) =>
     findGroups(name, mesh.facetSets).some((facetSet) => edgesOfSet(mesh, facetSet).some(isInterior)),
   );
   const interiorCurvesMatter = hasInteriorCondition || problem.regions.length > 0;
+  // A chord is a straight edge that seems to stand for an arc.
   const chord = [...chordsOf(mesh).chordEdges].find((edge) => interiorCurvesMatter || !isInterior(edge));
   if (chord === undefined) return [];
   const midpoint = pointText(...centreOf(endsOfEdge(mesh, chord)));

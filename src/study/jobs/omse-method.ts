@@ -1,7 +1,7 @@
 // OMSE as a `Method`. OMSE solves on a rectangular grid, and optimises its one-dimensional basis functions for the
 // problem in repeated sweeps (see src/omse/). Its analytic form represents those functions as polynomials of high
-// degree, and its spline form as piecewise linear functions. This file checks the options of a SPEC and calls the right
-// form.
+// degree, and its spline form as piecewise linear functions. This file checks the options of a SPEC, the text that
+// names the method (such as omse:r=5), and calls the right form.
 
 import type { ExpectedOrder } from '../../accuracy/orders/expected-order.js';
 import { InputError, type Warn } from '../../base/errors.js';
@@ -34,7 +34,9 @@ type OptionValues = Pick<ReadonlyMap<string, number>, 'get'>;
 
 /** What both forms take. */
 interface SweepOptions {
+  /** The sweeps stop when the energy functional changes by less than this fraction of itself. */
   readonly tolerance: number;
+  /** The maximum number of sweeps. */
   readonly sweeps: number;
   readonly bilinear: Basis;
 }
@@ -63,6 +65,7 @@ function analyticMethod(values: OptionValues, sweepOptions: SweepOptions): Metho
     solve({ problem }, mesh, warn) {
       const grid = gridFor(problem, mesh);
       const solved = solveAnalytic(grid, checkedSetting(problem, grid.mesh, warn), { ...sweepOptions, degree });
+      // No order in h is promised for this form.
       return omseResult(solved, { order: null }, warn);
     },
   };
@@ -84,6 +87,10 @@ function splineMethod(values: OptionValues, sweepOptions: SweepOptions): Method 
   };
 }
 
+/**
+ * Which one-dimensional functions the spline form may use: one even function for all nodes and both directions
+ * ("shared"), an even one for each node ("symmetric"), or independent halves on the two sides of a node ("free").
+ */
 function splineForm(values: OptionValues): 'shared' | 'symmetric' | 'free' {
   const isSymmetric = booleanOption(values, 'symmetric');
   const isShared = booleanOption(values, 'shared');
@@ -123,7 +130,7 @@ function gridFor(problem: Problem, mesh: Mesh): Grid {
   return gridOf(mesh);
 }
 
-/** Gives the warnings of a finished solve, and adds its notes and its expected order. */
+/** Gives the warnings of a finished solve, and adds its notes and the L2 order to expect for a smooth u. */
 function omseResult(solved: OmseSolved, order: ExpectedOrder, warn: Warn): MethodResult {
   diagnoseSolved(solved, warn);
   for (const note of solved.optimisation.notes) warn(note);

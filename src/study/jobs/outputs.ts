@@ -1,5 +1,5 @@
-// An output is a formula of figures that a case defines, such as flux_top / probe_1. This file ties the variables of
-// those formulas to the figures of a solve, and evaluates them.
+// A figure is a reported quantity of a solve. An output is a formula of figures that a case defines, such as
+// flux_top/probe_1. This file ties the variables of those formulas to the figures of a solve, and evaluates them.
 
 import { atPlace, type Warn } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';
@@ -17,12 +17,14 @@ import type { Row } from '../rows/row.js';
 /**
  * The outputs of a model, with each variable that refers to a boundary renamed to the exact name of its figure. A
  * formula has to write flux_hot_side for the boundary "hot side", and the names of boundaries are known only once there
- * is a mesh. `boundaryNames` are by default those of the setting. A variable that matches no boundary is refused.
+ * is a mesh. `boundaryNames` are by default those of the setting, which is the problem laid on a mesh. A variable that
+ * matches no boundary is refused.
  */
 export function bindOutputs({ outputs }: Model, setting: Setting, boundaryNames?: Iterable<string>): Output[] {
   if (outputs.length === 0) return [];
   const figureNames = [
     ...Array.from(boundaryNames ?? namedEdges(setting).keys(), (name) => memberName(FLUX, name)),
+    // On a floating boundary u is one unknown constant, which is a figure too.
     ...setting.ties.floating.map(({ condition }) => memberName(FLOATING, condition.name)),
   ];
   const spellings = figureNames.map(spellingInFormulas);

@@ -26,6 +26,7 @@ export function locateProbes({ probes, domain }: Model, mesh: Mesh): { locations
   const notes: string[] = [];
   const locations = locateExactly(probes, mesh).map((location, k) => {
     if (location) return location;
+    // The coarsest mesh of the domain is used, so that the probe moves to the same point at every refinement level.
     const snapped = snapToBoundary(probes[k], domain.coarsest(), mesh);
     notes.push(snapped.note);
     return snapped.location;
@@ -54,6 +55,7 @@ function locateExactly(probes: Probes, mesh: Mesh): (Location | undefined)[] {
 
 /** Locates in `mesh` the point of the coarsest mesh's boundary that is nearest to a probe outside it. */
 function snapToBoundary(probe: Probes[number], coarsest: Mesh, mesh: Mesh): { location: Location; note: string } {
+  // This views the boundary edges as chords of the curve that they may stand for. `t` runs from 0 to 1 along an edge.
   const chords = chordsOf(coarsest);
   const { edge, t, distance } = chords.nearest(probe.point);
   const nearest = pointOnFacet(chords.mesh, edgesOf(chords.mesh).firstFacet[edge], t);

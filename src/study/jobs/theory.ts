@@ -1,5 +1,6 @@
 // What a priori theory predicts for a solve under refinement: the order of convergence, given the basis and the
-// singularities of the problem, and the figures that grow without bound instead of converging.
+// singularities of the problem, and the figures (reported quantities) that grow without bound instead of converging. An
+// output is a user's formula of figures.
 
 import { figureNameOf, figuresUsedBy, type OutputFormula } from '../../accuracy/intervals/output-interval.js';
 import { limitOrderBySingularities } from '../../accuracy/orders/singular-order.js';
@@ -35,7 +36,9 @@ interface Prediction {
   readonly unboundedNotes: readonly string[];
 }
 
-/** `measured` holds the figures of the solve, from which the limits of outputs and the places of extremes are taken. */
+/**
+ * `measured` holds the figures of the solve, from which the limits of outputs and the positions of extremes are taken.
+ */
 export function predictConvergence(
   model: Model,
   result: MethodResult,
@@ -49,14 +52,16 @@ export function predictConvergence(
   const mismatchNotes = exactMismatchNotes(model, setting);
 
   // A singularity r^λ limits the L2 order to λ + 1 at best, so exponents are sought only below the smooth order less 1.
-  // The margin leaves out an exponent that is that whole number itself.
+  // The margin leaves out an exponent that is that whole number itself. Exponents below 1, which make ∇u unbounded, are
+  // sought even if no order is promised.
   const maxExponent = Math.max(1, Number(smoothOrder.order) - 1 - 2 * INTEGER_EXPONENT_TOLERANCE);
   const singularities =
     problem.exact && mismatchNotes.length === 0
       ? analysis.singularities.ofExact(problem.exact.expression)
       : analysis.singularities.ofProblem(maxExponent);
 
-  // A wrong exact solution, or a pinched mesh, leaves no order to promise.
+  // A wrong exact solution leaves no order to promise. Nor does a pinch, a vertex at which cells of a mesh file touch
+  // with no edge between them.
   let orderNotes = [...mismatchNotes, ...(domain.file ? pinchNotes(setting) : [])];
   let order: number | null = null;
   if (orderNotes.length === 0) {
@@ -91,11 +96,13 @@ function overshootRemarks(singularities: readonly Singularity[], mesh: Mesh, mea
   for (const { name, sign } of extremes) {
     const place = placeOfFigure(measured, name);
     // A point source of the extreme's own sign makes the true extreme infinite, which another note says.
+    // Only a point source has a `strength`.
     const isInfinite = singularities.some(({ strength = 0 }) => sign * strength > 0);
     if (!place || isInfinite) continue;
     const cause = singularities.find(({ point, jump, strength }) => {
       if (!jump && !strength) return false;
       const distance = distanceBetween(point, place);
+      // An extreme at the singular point itself is not counted as an overshoot beside it.
       return distance > 0 && distance < largestDiameter(mesh);
     });
     if (!cause) continue;

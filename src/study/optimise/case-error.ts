@@ -34,8 +34,10 @@ type SolveWith = (basis: Basis) => Solved;
 /** The L2 error on a case, against its exact solution or else a reference. `initial` is the basis at the start. */
 export function l2ErrorObjective(source: Case, initial: Basis, options: Omit<RunOptions, 'basis'>): BasisObjective {
   const model = modelOf(source, options.set);
-  const level = atPlace('--refine', () => wholeNumber(options.refine ?? 0, 0));
+  const minLevel = 0;
+  const level = atPlace('--refine', () => wholeNumber(options.refine ?? 0, minLevel));
   const method = elementMethod(initial, options);
+  // This throws if the solve would be over the limit on dofs.
   checkedDofEstimate({ model, method, level, row: { case: source.path, basis: initial.name } }, options);
   const mesh = model.domain.mesh(level, method.cell);
   // The faults of the model are told once. The warnings of the many trial solves are dropped.
@@ -50,6 +52,8 @@ export function l2ErrorObjective(source: Case, initial: Basis, options: Omit<Run
 function errorAgainstExact(exact: Formula, solveWith: SolveWith): BasisObjective {
   return {
     measure(basis) {
+      // On the `pureNeumann` parts of the domain u is fixed only up to a constant, which comes from a pin, a value that
+      // the case sets at a point, or else is chosen to give u_h the mean of the exact solution.
       const { solution, pureNeumann } = applyPins(solveWith(basis));
       return errorNorms(withMeansOf(exact, solution, pureNeumann), exact).l2;
     },
@@ -63,6 +67,7 @@ function errorAgainstReference(model: Model, casePath: string, initial: Basis, s
   let referenceIndex = -1;
   const improveReference = (basis: Basis): boolean => {
     const errors = references.errorsOf(solveWith(basis).solution);
+    // The error is undefined if no reference is accurate enough to measure it.
     if (errors.l2 === undefined) {
       throw new SolveError(
         `${casePath}: the error of ${basis.name} is not known. ${errors.note} ` +
@@ -73,6 +78,7 @@ function errorAgainstReference(model: Model, casePath: string, initial: Basis, s
     referenceIndex = errors.referenceIndex;
     return true;
   };
+  // This chooses the first reference, so `referenceAt` finds one from here on.
   improveReference(initial);
   return {
     improveReference,

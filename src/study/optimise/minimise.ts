@@ -49,13 +49,13 @@ const OBJECTIVE_ROUND_OFF = 1e-11;
 /** The distinct local minima that are reached from `centre` and from other starts around it, the lowest first. */
 export function localMinima(objective: Objective, centre: number[], startCount: number): Minimum[] {
   const roughMinima = times(startCount, (n) => roughSearch(objective, centre, n));
-  const candidates = roughMinima.filter(({ value }) => value < Infinity).sort(byValue);
+  const finiteMinima = roughMinima.filter(({ value }) => value < Infinity).sort(byValue);
 
   const minima: Minimum[] = [];
-  const isNew = (candidate: Minimum): boolean => !minima.some((minimum) => shareBasin(objective, minimum, candidate));
-  for (const candidate of candidates) {
-    if (!isNew(candidate)) continue;
-    const polished = polish(objective, candidate);
+  const isNew = (reached: Minimum): boolean => !minima.some((minimum) => shareBasin(objective, minimum, reached));
+  for (const rough of finiteMinima) {
+    if (!isNew(rough)) continue;
+    const polished = polish(objective, rough);
     if (isNew(polished)) minima.push(polished);
   }
   return minima.sort(byValue);
@@ -70,6 +70,7 @@ function byValue(a: Minimum, b: Minimum): number {
 function roughSearch(objective: Objective, centre: number[], n: number): Minimum {
   const radius = n === 0 ? 0 : START_RADII[n % START_RADII.length];
   const start = centre.map((x, k) => x + radius * Math.max(1, Math.abs(x)) * (2 * halton(n, HALTON_BASES[k]) - 1));
+  // The first simplex is a third as large as the region of the starts.
   const step = Math.max(radius, START_RADII[0]) / 3;
   return nelderMead(objective, start, step, ROUGH_PRECISION);
 }
@@ -88,8 +89,8 @@ function interpolate(a: number[], b: number[], t: number): number[] {
 /** Whether no sample on the segment between two points is higher than both. */
 function shareBasin(objective: Objective, minimum: Minimum, candidate: Minimum): boolean {
   const higherEnd = Math.max(candidate.value, minimum.value);
-  const ceiling = higherEnd + MIN_RELATIVE_RIDGE * Math.abs(higherEnd);
-  return RIDGE_SAMPLES.every((t) => objective(interpolate(candidate.point, minimum.point, t)) <= ceiling);
+  const maxValueInBasin = higherEnd + MIN_RELATIVE_RIDGE * Math.abs(higherEnd);
+  return RIDGE_SAMPLES.every((t) => objective(interpolate(candidate.point, minimum.point, t)) <= maxValueInBasin);
 }
 
 /** Searches from a simplex with edges of length `step`, until its size relative to the point is below `precision`. */

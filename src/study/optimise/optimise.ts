@@ -1,6 +1,7 @@
 // The `basis optimize` command: varies some parameters of a basis to minimise a property of its element, or its error
 // on a case. The search is Nelder–Mead from several starts (minimise.ts). Only the command calls this file, so its
-// messages name flags.
+// messages name flags. A SPEC is the text that names a basis and gives values to its parameters, as in
+// lagrange:degree=4.
 
 import { atPlace, InputError, SolveError, type Warn } from '../../base/errors.js';
 import { findName, matchName } from '../../base/names.js';
@@ -94,7 +95,8 @@ export function optimiseBasis(writtenSpec: string, options: OptimiseOptions): Op
   checkEffectOfParameters(family, objective, objectiveName, options.warn);
 
   const defaultStarts = objectiveName === L2_ERROR ? DEFAULT_STARTS_WITH_SOLVES : DEFAULT_STARTS;
-  const starts = atPlace('--starts', () => wholeNumber(options.starts ?? defaultStarts, 1));
+  const minStarts = 1;
+  const starts = atPlace('--starts', () => wholeNumber(options.starts ?? defaultStarts, minStarts));
   const valueAt = (point: number[]): number => valueOrInfinity(family, objective, point);
   let minima = localMinima(valueAt, family.initialPoint, starts);
   // The best basis may be too accurate for the reference solution. The search then starts from it with a better
@@ -105,6 +107,7 @@ export function optimiseBasis(writtenSpec: string, options: OptimiseOptions): Op
   if (minima.length === 0) {
     throw new SolveError(`${objectiveName} is not finite at any start; give other starting values.`);
   }
+  // Tidying moves each minimum to the nearby simple fractions or short decimals that will be printed.
   minima = minima.map((minimum) => tidyMinimum(valueAt, minimum)).sort((a, b) => a.value - b.value);
 
   const [best] = minima;
@@ -141,6 +144,7 @@ function basisFamily(source: BasisSource, spec: Spec, vary: readonly string[]): 
   };
 }
 
+/** The distinct names of `vary`. Each must occur in a value of the SPEC, or else be a parameter of the basis. */
 function variedNames(vary: readonly string[], basisParameters: string[], spec: Spec): string[] {
   const namesInSpec = new Set(spec.options.flatMap(([, formula]) => formula.match(/[\p{L}_][\p{L}\d_]*/gu) ?? []));
   const matched = vary.map((name) => (namesInSpec.has(name) ? name : matchName(name, basisParameters, 'parameter')));
@@ -162,7 +166,10 @@ function objectiveFor(name: string, initial: Basis, options: OptimiseOptions): B
   return { measure: (basis) => measureElement(chooseElement(basis, options.cell)) };
 }
 
-/** Steps each parameter away from the start. A failure so near the start is the user's to mend, so it is not caught. */
+/**
+ * Steps each parameter away from the start, and warns of one that has no effect. A failure so near the start is the
+ * user's to mend, so it is not caught.
+ */
 function checkEffectOfParameters(
   family: BasisFamily,
   objective: BasisObjective,

@@ -25,12 +25,13 @@ export function plateauOf(objective: Objective, minimum: Minimum): ([from: numbe
 
 /** Whether the minimum's value can still be reached with one variable set to x, if need be by moving the others. */
 function staysMinimal(objective: Objective, { point, value }: Minimum, variable: number, x: number): boolean {
-  const ceiling = value + MAX_RELATIVE_RISE * Math.abs(value);
+  const maxFlatValue = value + MAX_RELATIVE_RISE * Math.abs(value);
+  // The search is over the other variables, so its point leaves this one out.
   const start = { point: point.toSpliced(variable, 1), value: objective(point.with(variable, x)) };
-  if (start.value <= ceiling) return true;
+  if (start.value <= maxFlatValue) return true;
   if (point.length === 1) return false;
   const objectiveOfRest: Objective = (rest) => objective(rest.toSpliced(variable, 0, x));
-  return polish(objectiveOfRest, start).value <= ceiling;
+  return polish(objectiveOfRest, start).value <= maxFlatValue;
 }
 
 /** The furthest offset from the minimum, in the direction of `firstStep`, at which the objective is still flat. */

@@ -32,15 +32,15 @@ interface Constraint {
  * the minimum. The variables that stay free are rounded to `MINIMUM_DECIMALS`.
  */
 export function tidyMinimum(objective: Objective, minimum: Minimum): Minimum {
-  const ceiling = minimum.value + MAX_RELATIVE_RISE * Math.abs(minimum.value);
+  const maxValue = minimum.value + MAX_RELATIVE_RISE * Math.abs(minimum.value);
   const constraints: Constraint[] = [];
   let best = minimum;
   for (const variable of minimum.point.keys()) {
     for (const candidate of constraintsNearlyMet(best.point, variable, constraints)) {
-      const constrained = constrainedMinimum(objective, best.point, [...constraints, candidate], ceiling);
+      const constrained = constrainedMinimum(objective, best.point, [...constraints, candidate], maxValue);
       // A change too small to show in print is taken even if the value rises, since rounding would do the same.
       const printsAlike = roundForPrint(constrained.point[variable]) === roundForPrint(best.point[variable]);
-      if (constrained.value <= ceiling || (printsAlike && constrained.value < Infinity)) {
+      if (constrained.value <= maxValue || (printsAlike && constrained.value < Infinity)) {
         best = constrained;
         constraints.push(candidate);
         break;
@@ -77,6 +77,7 @@ function constraintsNearlyMet(
   variable: number,
   imposed: readonly Constraint[],
 ): Constraint[] {
+  // An undefined term stands for the fraction alone.
   const terms: (SignedVariable | undefined)[] = [undefined];
   for (const earlier of freeVariables(variable, imposed)) {
     terms.push({ variable: earlier, sign: 1 }, { variable: earlier, sign: -1 });
@@ -110,14 +111,14 @@ function applyConstraints(point: readonly number[], constraints: readonly Constr
 }
 
 /**
- * Applies constraints to a point. If that raises the objective above the ceiling, as it does beside a kink, the free
+ * Applies constraints to a point. If that raises the objective above `maxValue`, as it does beside a kink, the free
  * variables are searched again.
  */
 function constrainedMinimum(
   objective: Objective,
   start: readonly number[],
   constraints: readonly Constraint[],
-  ceiling: number,
+  maxValue: number,
 ): Minimum {
   const free = freeVariables(start.length, constraints);
   const fullPoint = (freeValues: readonly number[]): number[] => {
@@ -129,6 +130,6 @@ function constrainedMinimum(
 
   const freeStart = free.map((variable) => start[variable]);
   const unmoved = { point: freeStart, value: objectiveOfFree(freeStart) };
-  const reached = unmoved.value <= ceiling || free.length === 0 ? unmoved : polish(objectiveOfFree, unmoved);
+  const reached = unmoved.value <= maxValue || free.length === 0 ? unmoved : polish(objectiveOfFree, unmoved);
   return { point: fullPoint(reached.point), value: reached.value };
 }

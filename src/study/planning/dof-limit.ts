@@ -8,13 +8,15 @@ import type { StudyOutline } from '../../case/case.js';
 import type { Method } from '../jobs/method.js';
 import type { Row } from '../rows/row.js';
 
-/** As much of a job as decides its size. */
+/** As much of a job, one solve of a study, as decides its size. */
 export interface JobPreview {
   /** The domain, the parameters and the expectations of the case, without its equation. */
   readonly model: StudyOutline;
   /** The job's method, or one of the same size. */
   readonly method: Method;
+  /** The refinement level. */
   readonly level: number;
+  /** The names of the case and the basis, for the message. */
   readonly row: Pick<Row, 'case' | 'basis'>;
 }
 

@@ -1,5 +1,6 @@
 // A study may run for hours, in several processes. So that an edit to a mesh or basis file cannot change it half-way,
-// those files are read once at the start, and every task carries a snapshot of them in its case.
+// those files are read once at the start, and every task (the description of one solve) carries a snapshot of them in
+// its case, which is then called frozen.
 
 import { memoizePerObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
@@ -26,12 +27,15 @@ function createFreezer(source: Case): (task: Task) => Case {
   const meshFiles = meshRecordOf(source);
   // A snapshot keeps each file from the first time that it is read.
   const sharedCase = withSnapshot(source, meshFiles);
+  // The bases whose files the shared snapshot has read, each by its SPEC, the text that names it.
   const capturedSpecs = new Set<string>();
   const caseForCachedBasis = memoizePerObject((basisFiles: FileRecord) =>
     agreesWith(sharedCase, basisFiles) ? sharedCase : withSnapshot(source, meshFiles, basisFiles),
   );
   return (task) => {
     const { spec } = task.choice;
+    // This is undefined unless this process has built the task's basis already, and would reuse it. The call also moves
+    // the cache of bases on, as solving the task would.
     const basisFiles = cachedBasisFiles(source, task);
     if (!capturedSpecs.has(spec)) {
       const needsNoFile = basisFiles?.contents.size === 0;

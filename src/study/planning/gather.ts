@@ -28,9 +28,11 @@ export function folderOf(source: Case): Folder {
     },
   };
   const caseInFolder = parseCase(source.text, { path: casePath, files: recordingFiles });
+  // The plan is not used. It is made only for the files that it reads, so no limit on its size applies.
   planOneMesh(caseInFolder, { maxDofs: Infinity }, 'all');
 
-  const meshPath = studyOutlineOf(caseInFolder, {}).domain.path;
+  const noOverrides = {};
+  const meshPath = studyOutlineOf(caseInFolder, noOverrides).domain.path;
   const texts = [{ path: casePath, text: source.text }];
   const meshes: { path: string; bytes: Uint8Array }[] = [];
   for (const [path, bytes] of contents) {

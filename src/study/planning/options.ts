@@ -4,7 +4,7 @@ import { atPlace, InputError, type Warn } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { integerText } from '../../base/text.js';
 import { optionNames, type Wording } from '../../base/wording.js';
-import { MAX_ADAPTIVE_STEPS, type Model } from '../../case/case.js';
+import { DEFAULT_ADAPTIVE_STEPS, type Model } from '../../case/case.js';
 import type { Sweep } from '../../case/sweep.js';
 import { wholeNumber, type Overrides } from '../../case/values.js';
 import type { AdaptiveLimits } from '../adapt.js';
@@ -63,8 +63,9 @@ export function adaptiveLimitsOf({ study }: Model, options: StudyOptions): Adapt
   const defaultDofs = Math.min(maxDofs, tolerance ? DEFAULT_ADAPTIVE_DOFS_WITH_TOLERANCE : DEFAULT_ADAPTIVE_DOFS);
   const { dofs = study.dofs ?? defaultDofs } = options;
   // The levels of a case that is not adaptive itself count uniform meshes, and would be far too few as steps.
-  const defaultSteps = study.adapt ? study.levels : MAX_ADAPTIVE_STEPS;
+  const defaultSteps = study.adapt ? study.levels : DEFAULT_ADAPTIVE_STEPS;
   const steps = atPlace(names.levels, () => wholeNumber(options.levels ?? defaultSteps, 1));
+  // A tolerance of 0 stands for none.
   return { tolerance: tolerance ?? 0, dofs: checkedDofBudget(dofs, options), steps };
 }
 

@@ -1,5 +1,6 @@
-// Turns cases and options into a plan, which is the list of tasks that a command will solve. All that can be checked
-// without solving is checked here, so that a long study does not fail late on bad input.
+// Turns cases and options into a plan, which is the list of tasks that a command will solve. A task describes one
+// solve, or one adaptive series, as plain data; once its model and basis are built it is called a job. All that can be
+// checked without solving is checked here, so that a long study does not fail late on bad input.
 //
 // A resume file knows each task by a checksum of its JSON, so the keys of `set`, `sweep` and `adapt` keep their order.
 
@@ -37,7 +38,7 @@ export interface PlannedTask {
   readonly dofs: number;
   /** The paths of the mesh and basis files that the task reads. */
   readonly inputs: readonly string[];
-  /** The expectations of the case that the task's last row must meet. */
+  /** The expectations of the case that the results of the task, or of its last adaptive step, must meet. */
   readonly checks: readonly Check[];
 }
 
@@ -94,7 +95,8 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
   // An adaptive series is a single task.
   const levels = adapt ? 1 : uniformLevelCount(model, options);
   // The expectations of the case apply only if it is refined in the way that it asks for itself.
-  const expectationsApply = JSON.stringify(adapt) === JSON.stringify(adaptiveLimitsOf(model, {}));
+  const limitsOfCaseAlone = adaptiveLimitsOf(model, {});
+  const expectationsApply = JSON.stringify(adapt) === JSON.stringify(limitsOfCaseAlone);
   const choices = chosenBases(source, options);
   const sweeps = sweepPointsByBasis(source, model, choices, options);
   const jobCount = earlierJobs + sumOf(sweeps, ({ count }) => count * levels);
@@ -107,6 +109,7 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
     const faults: InputError[] = [];
     for (const point of sweep.points()) {
       const finestTask: Task = { ...point, level: levels - 1, adapt, ...solverOptionsOf(options), reference };
+      // A preview is as much of a job as decides its size. It is undefined if the input is at fault at this point.
       const preview = collectingFaults(faults, () => previewOf(finestTask));
       if (preview && adapt && !canRefineAdaptively(preview.method)) {
         unadaptable.push(point.choice);
@@ -123,7 +126,8 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
     if (faults.length === sweep.count) throw faults[0];
   }
 
-  // Only a choice that the case file makes has `from`.
+  // A basis that cannot be refined adaptively is left out if the case file chose it and others remain. One that an
+  // option asked for is refused. Only a choice that the case file makes has `from`.
   const maySkip = plan.length > 0 && Boolean(choices[0].from);
   for (const { place, spec } of unadaptable) {
     const cause = `${place}: ${spec} is not a triangular basis, which adaptive refinement needs`;
@@ -155,7 +159,7 @@ function uniformLevelCount({ study }: Model, options: StudyOptions): number {
   return atPlace(optionNames(options).levels, () => wholeNumber(options.levels ?? defaultCount, 1));
 }
 
-/** Bisection needs a finite element on triangles. */
+/** Bisection needs a finite element on triangles. A method with no `cell` takes both kinds. */
 function canRefineAdaptively({ basis, cell }: Method): boolean {
   return basis !== undefined && cell !== 'quad';
 }

@@ -1,5 +1,5 @@
-// Planning needs the size of every task, but a sweep may have far too many tasks to build the problem and the basis of
-// each. A preview is the part of a job that decides its size, and is cheap to find.
+// Planning needs the size of every task, or planned solve, but a sweep may have far too many tasks to build the problem
+// and the basis of each. A preview is the part of a solve that decides its size, and is cheap to find.
 
 import { studyOutlineOf, type Case, type StudyOutline } from '../../case/case.js';
 import type { Method } from '../jobs/method.js';
@@ -23,8 +23,8 @@ export function createPreviewer(source: Case): (task: Task) => JobPreview {
  * change that size, so the key leaves out the values of the others.
  */
 function basisSizeKey({ choice }: Task, { parameters }: StudyOutline): string {
-  // Names are compared by their leading letters, in lower case. That may take in too many parameters, which does no
-  // harm.
+  // The text that names the basis may use parameters of the case, as in lagrange:degree=p. Names are compared by their
+  // leading letters, in lower case. That may take in too many parameters, which does no harm.
   const wordsOfSpec = new Set(choice.spec.toLowerCase().split(/[^\p{L}_]+/u));
   const mayBeInSpec = (name: string): boolean => wordsOfSpec.has(name.toLowerCase().replace(/[^\p{L}_].*/u, ''));
   const caseValues = [...parameters].filter(([name]) => mayBeInSpec(name));

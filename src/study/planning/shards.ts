@@ -1,5 +1,5 @@
-// Splits the jobs of a study into shards of about equal cost, to be run on separate machines. Every machine computes
-// the same split from the plan alone.
+// Splits the jobs of a study, its independent solves, into shards of about equal cost, to be run on separate machines.
+// Every machine computes the same split from the plan alone.
 
 import FlatQueue from 'flatqueue';
 import { InputError } from '../../base/errors.js';

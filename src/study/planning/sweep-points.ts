@@ -1,6 +1,6 @@
 // A study may sweep several parameters, each through a list of values. This file lists the points of the Cartesian
-// product of those lists. A swept name is a parameter of the case or, failing that, of those bases whose SPEC leaves it
-// open, so different bases may have different points.
+// product of those lists. A swept name is a parameter of the case or, failing that, of those bases whose SPEC (the text
+// that names a basis, such as lagrange:degree=4) gives it no value. So different bases may have different points.
 
 import { atPlace, InputError } from '../../base/errors.js';
 import { findName, unknownNameMessage } from '../../base/names.js';
@@ -12,7 +12,10 @@ import { openParameters } from '../jobs/choose-method.js';
 import type { StudyOptions } from './options.js';
 import type { Task } from './task.js';
 
-/** The fields of a task that one combination of swept values decides. */
+/**
+ * The fields of a task, or planned solve, that one combination of swept values decides: the basis with its options, the
+ * values of the case's parameters, and all the swept values as they are reported.
+ */
 type SweepPoint = Pick<Task, 'choice' | 'set' | 'sweep'>;
 
 /** The points of one basis. They are made on demand, since `count` may prove to be over the limit on jobs. */
@@ -52,6 +55,7 @@ export function sweepPointsByBasis(
     const name = findName(writtenName, sweepable);
     if (name === undefined) {
       // A case may sweep a parameter of its bases. If the options have replaced those bases, that sweep is dropped.
+      // Only a choice that the case file makes has `from`.
       const basesAreFromOptions = !choices[0].from;
       if (basesAreFromOptions && !Object.hasOwn(optionSweeps, writtenName)) continue;
       const cause = unknownNameMessage(writtenName, sweepable, 'parameter');

@@ -1,5 +1,6 @@
 // A task describes a solve as plain data, so that it can be planned in one process and run in another. This file turns
-// a task into a job, by building its model and its basis, and runs it.
+// a task into a job, by building its model (the case, evaluated for the task's parameters) and its basis, and runs it.
+// A row is the record of the results of one solve.
 
 import QuickLRU from 'quick-lru';
 import { memoizePerObject } from '../../base/cache.js';
@@ -89,6 +90,7 @@ export function cachedBasisFiles(source: Case, task: Task): FileRecord | undefin
 /** The row of a task, with no results yet. Its `problem` is a checksum that all rows of one case in a study share. */
 export function blankRowOfTask(source: Case, { choice, level, sweep, set }: Task): Row {
   const unsweptValues = Object.entries(set).filter(([name]) => !Object.hasOwn(sweep, name));
+  // The leading letter keeps a checksum from looking like a number.
   const problem = `p${checksum(problemText(source) + JSON.stringify(unsweptValues.map(String).sort()))}`;
   return blankRow({ case: source.path, basis: choice.spec, level, sweep, problem });
 }

@@ -1,4 +1,5 @@
-// A case may state expectations, such as a range for a flux or for a rate. This file tests rows against them.
+// A case may state expectations, such as a range for a flux or for a rate. This file tests rows, each of which holds
+// the results of one solve, against them. A check is the range for one quantity, and an end that is null is open.
 
 import { briefNumber } from '../../base/text.js';
 import type { Check } from '../../case/outputs/expectations.js';

@@ -1,5 +1,6 @@
-// Richardson extrapolation of the integral and the probes of a study to h = 0. If a figure behaves as Q(h) = Q + C·hᵖ,
-// its values Q₀, Q₁ and Q₂ on meshes of size h, h/2 and h/4 give
+// Richardson extrapolation of two kinds of figure (reported quantity) of a study to h = 0: the integral of u, and the
+// probes, its values at chosen points. If a figure behaves as Q(h) = Q + C·hᵖ, its values Q₀, Q₁ and Q₂ on meshes of
+// size h, h/2 and h/4 give
 //
 //     p = log₂((Q₁ − Q₀) / (Q₂ − Q₁)),     Q = Q₂ + (Q₂ − Q₁) / (2ᵖ − 1).
 //
@@ -30,10 +31,14 @@ interface FigureBehaviour {
   readonly scale: number;
 }
 
-/** Sets the observed orders and the limits in the last of some consecutive levels, which come coarsest first. */
+/**
+ * Sets the observed orders and the limits in the last of `levels`, which are the results on consecutive refinement
+ * levels, coarsest first.
+ */
 export function addExtrapolation(levels: readonly Row[]): void {
   const finest = levels[levels.length - 1];
   // A figure converges with the order of the L2 error, with one more, or at best with twice the order of the H1 error.
+  // If theory promises no order, NaN matches none, and no limit is reported.
   const l2Order = finest.expected_l2_rate ?? NaN;
   const orders = l2Order > 2 ? [l2Order, l2Order + 1, 2 * (l2Order - 1)] : [l2Order];
 
@@ -42,6 +47,7 @@ export function addExtrapolation(levels: readonly Row[]): void {
   finest.integral_order = ofIntegral?.order ?? null;
   finest.integral_extrapolated = ofIntegral?.limit ?? null;
 
+  // A probe where u is near 0 still has the round-off of the larger values elsewhere.
   const scale = Math.max(...finest.probes.map(({ u }) => Math.abs(Number(u))), 0);
   // A vertex of the coarsest of the last three meshes is a vertex of all three. The list numbers the probes from 1.
   const probesAtVertices = levels.at(-3)?.probes_at_vertices ?? [];
@@ -62,6 +68,7 @@ function extrapolate(
   values: readonly number[],
   { orders, isRegular, scale }: FigureBehaviour,
 ): { order: number; limit: number } | undefined {
+  // An irregular figure must always show that its order is steady, which takes a fourth level.
   if (values.length < (isRegular ? 3 : 4)) return undefined;
   const last = values.length - 1;
   const changeAt = (level: number): number => values[level] - values[level - 1];

@@ -1,5 +1,7 @@
 // The `merge` command: joins the results of the shards of one study. It refuses files that come from different studies,
-// and finds the rates that no shard could, since the levels of a series may lie in different shards.
+// and finds the rates that no shard could, since the levels of a series may lie in different shards. A shard is the
+// share of a study's numbered jobs that one machine ran. A job gives one row of results, or one for each step if it is
+// adaptive.
 
 import { groupBy, times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
@@ -34,7 +36,8 @@ export function mergeRows(files: readonly FileRows[]): { rows: Row[]; missing: n
   const rows = jobNumbers.flatMap((job) => collector.jobs.get(job)?.rows ?? []);
   const missing = jobNumbers.filter((job) => !collector.jobs.has(job));
   addRates(rows);
-  applyChecks(rows, missing.length > 0);
+  const isPartialStudy = missing.length > 0;
+  applyChecks(rows, isPartialStudy);
   return { rows, missing };
 }
 
@@ -44,6 +47,7 @@ class JobCollector {
   readonly jobCount: number;
   /** The rows of each job by its number. */
   readonly jobs = new Map<number, FileRows>();
+  /** The job number of each solve, by its `solveKey`. */
   private readonly jobOfSolve = new Map<string, number>();
   /** For each case, the checksum of its problem and the file in which that was first seen. */
   private readonly problemOfCase = new Map<string, { path: string; checksum: string | null }>();

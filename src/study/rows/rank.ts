@@ -1,5 +1,5 @@
 // Ranks the bases of a comparison by their L2 errors. Errors are themselves computed only to a few digits, so bases
-// whose errors agree within that accuracy tie.
+// whose errors agree within that accuracy tie. A row holds the results of one solve.
 
 import { l2RoundOffOf } from './rates.js';
 import { l2ErrorOf, type Row } from './row.js';
@@ -15,6 +15,7 @@ export interface MeasuredError {
  */
 export const TIE_TOLERANCE = 1e-3;
 
+/** Whether two errors tie: they differ by no more than the tolerance and the round-off of either solve. */
 export function errorsAgree(a: MeasuredError, b: MeasuredError): boolean {
   // The round-off of a row that lacks the fields for it is NaN, and counts as 0.
   const roundOff = Math.max(l2RoundOffOf(a.row) || 0, l2RoundOffOf(b.row) || 0);

@@ -2,7 +2,8 @@
 //
 //     rate = log(e₀/e₁) / log(h₀/h₁).
 //
-// Uniform refinement halves h. An adaptive mesh has no single h, so 1/√dofs stands in for it.
+// Uniform refinement halves h. An adaptive mesh has no single h, so 1/√dofs stands in for it. A row holds the results
+// of one solve, and a series is the rows of one case and basis on successive refinement levels.
 
 import { groupBy } from '../../base/arrays.js';
 import { addExtrapolation, MAX_EXTRAPOLATION_LEVELS } from './extrapolation.js';
@@ -12,7 +13,10 @@ import { l2ErrorOf, seriesKey, type Row } from './row.js';
 const MIN_RELATIVE_ERROR = 6e-14;
 const ROUND_OFF_PER_ROOT_DOF = 2e-16;
 
-/** Fills in the rates of each row and, where there is no exact solution, its extrapolated figures. */
+/**
+ * Fills in the rates of each row and, where there is no exact solution, the limits of its integral and point values by
+ * Richardson extrapolation.
+ */
 export function addRates(rows: readonly Row[]): void {
   for (const series of groupBy(rows, seriesKey).values()) {
     const solvedRows = series.filter(({ status }) => status === 'ok');

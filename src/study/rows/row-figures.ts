@@ -1,6 +1,6 @@
-// Reads and writes the figures of a row, its reported quantities, by their names. A row keeps them in three ways:
-// `energy` is a field, flux_top is the entry "top" of the mapping `fluxes`, and probe_1 is the `u` of the first of its
-// `probes`.
+// Reads and writes the figures (reported quantities) of a row (the record of one solve) by their names. A row keeps
+// them in three ways: `energy` is a field, flux_top is the entry "top" of the mapping `fluxes`, and probe_1 is the `u`
+// of the first of its `probes`.
 
 import type { Point } from '../../core/mesh/point.js';
 import { FIGURE_FAMILIES, FIGURES, memberName } from '../../poisson/figures/catalogue.js';
@@ -41,7 +41,10 @@ export function placeOfFigure(row: Partial<Row>, name: string): Point | null {
   return placeField === undefined ? null : ((row[placeField as keyof Row] as Point | null) ?? null);
 }
 
-/** The names of the members of a family that any of the rows has, in the order of their first appearance. */
+/**
+ * The names of the members of a family that any of the rows has, in the order of their first appearance. A family is a
+ * kind of figure of which a case may have many, such as the fluxes.
+ */
 export function memberNamesIn(rows: readonly Row[], family: FigureFamily): string[] {
   const { field } = family;
   const names = rows.flatMap((row) =>
@@ -55,6 +58,7 @@ export function memberNamesIn(rows: readonly Row[], family: FigureFamily): strin
 /** The value of a figure as a row is to hold it. It is null if the figure has none, as when it is infinite. */
 export interface ReportedValue {
   readonly value: number | null;
+  /** For an extreme of u, the point at which it is taken. */
   readonly place?: Point | null;
 }
 

@@ -1,6 +1,7 @@
 // A row holds the results of one solve as plain data. Every table, chart and results file is made from rows. Their
-// fields are released, as are the columns of CSV files, and docs/reference/rows.md defines them in full. Below, u is
-// the true solution and u_h the computed one.
+// fields are public and must not change, like the columns of CSV files, and docs/reference/rows.md defines them in
+// full. Below, u is the true solution and u_h the computed one. A figure is a reported quantity, and a norm with no
+// subscript is that of L2.
 
 import type { Interval } from '../../accuracy/intervals/enclose.js';
 import type { Check } from '../../case/outputs/expectations.js';
@@ -47,7 +48,10 @@ export interface Row extends Record<FigureName, number | null> {
   unknowns: number | null;
   /** The number of boundary edges that no condition names. */
   insulated_edges: number | null;
-  /** The iterations of the linear solver, which are 0 for the direct one, or the sweeps of OMSE. */
+  /**
+   * The iterations of the linear solver, which are 0 for the direct one, or the sweeps of OMSE, the method that
+   * optimises its own basis functions.
+   */
   iterations: number | null;
   /** The time of assembly and solution. */
   seconds: number | null;
@@ -58,6 +62,7 @@ export interface Row extends Record<FigureName, number | null> {
 
   /** J = a(u_h, u_h) − 2·l(u_h), which the Galerkin solution minimises. */
   functional: number | null;
+  /** The points at which u_h takes its extremes. */
   min_u_at: Point | null;
   max_u_at: Point | null;
   probes: Probe[];
@@ -71,7 +76,7 @@ export interface Row extends Record<FigureName, number | null> {
   outputs: Record<string, number>;
   /** The names of the figures that have no finite limit as the mesh is refined. */
   no_limit: string[] | null;
-  /** From `solve`: the error bar of each figure. */
+  /** From the `solve` command: the error bar of each figure. */
   intervals: Record<string, Interval> | null;
 
   /** ‖u − u_h‖, if the case has an exact solution. */

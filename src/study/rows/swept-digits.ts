@@ -1,5 +1,6 @@
 // A spreadsheet that saves a CSV file rounds its numbers, so a swept value of 1/3 may be 0.333333333 in one shard of a
-// study and 0.3333333333333333 in another. Their rows would then count as two series. This file gives the digits back.
+// study and 0.3333333333333333 in another. Their rows of results would then count as two convergence series when the
+// shards, which are the parts run on separate machines, are merged. This file gives the digits back.
 
 import { groupBy } from '../../base/arrays.js';
 import type { Row } from './row.js';

@@ -1,9 +1,10 @@
 // Kernels that bound and integrate a finite-element function u = offset + Σ uᵢ·Nᵢ on the cells first ≤ cell < end. The
 // cells are affine (triangles or parallelograms) and have one element, with `size` shape functions Nᵢ.
 //
-// Cell c has the dofs from `cellDofs[size·(c − originCell)]` on, and `coefficients` holds the uᵢ by dof. `points` has x
-// and y for each vertex, and `corners` four vertices for each cell, the last of which is −1 in a triangle. If the cells
-// `areCongruent`, as on a uniform grid, only the first four entries of `corners` are read.
+// `cellDofs` starts with the dofs of `originCell`, so cell c has those from `cellDofs[size·(c − originCell)]` on, and
+// `coefficients` holds the uᵢ by dof. `points` has x and y for each vertex, and `corners` four vertices for each cell,
+// the last of which is −1 in a triangle. If the cells `areCongruent`, as on a uniform grid, only the first four entries
+// of `corners` are read.
 
 import { twiceArea } from './corners.js';
 import { fastMax, fastMin } from './primitives.js';
@@ -12,7 +13,8 @@ import type { f64, i32 } from './types.js';
 /** The reference square is [−1, 1]², whereas the legs of the reference triangle have length 1. */
 const REFERENCE_SQUARE_SIDE: f64 = 2;
 
-// The table of `boundCells` has a row for each shape function Nᵢ, with these columns.
+// The table of `boundCells` has a row for each shape function Nᵢ, with these columns. Column 3, the coefficient of Nᵢ
+// in the function 1, is not read, since it is 1 here.
 const FIT_ROW_LENGTH = 7;
 /** The weights of uᵢ in the coefficients of a linear fit, mean + uXi·ξ + uEta·η, to u on the reference cell. */
 const FIT_MEAN_WEIGHT = 0;
@@ -25,7 +27,8 @@ const FIT_ETA_COEFFICIENT = 5;
 const FIT_GRADIENT_BOUND = 6;
 
 /**
- * Writes upper bounds on −u, on u and on ‖∇u‖ for each cell. The shape functions must sum to 1.
+ * Writes upper bounds on −u, on u and on ‖∇u‖ for each cell, into the last three arrays in that order. The shape
+ * functions must sum to 1.
  *
  * The values of u exceed the range of the cell's coefficients by at most `overshoot` times the width of that range. For
  * the gradient, u is split into a linear fit and a remainder Σ rᵢ·Nᵢ, so that with J the Jacobian of the cell's map

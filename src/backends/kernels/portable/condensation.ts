@@ -11,8 +11,9 @@ import type { f64, i32 } from './types.js';
  * Condenses the cells' matrices in place, and returns the number of cells whose interior block is singular.
  *
  * `unity` holds the coefficients of the constant function 1. If the form has a term that does not vanish for constants,
- * then `storesRowSums` is 1 and each matrix A is followed by its row sums A·unity, which are condensed like a load.
- * `hasRowSums[c]` is set to whether cell c has any that is not zero.
+ * such as a reaction, then `storesRowSums` is 1 and each matrix A is followed by its row sums A·unity, which are
+ * condensed like a load. `hasRowSums[c]` is set to whether cell c has any that is not zero. If it has none, its
+ * diagonal is reset so that the sums vanish despite round-off.
  */
 // prettier-ignore
 export function condenseMatrices(
@@ -98,8 +99,8 @@ export function assignStoreOffsets(
 
 /**
  * Assembles the cells first, first + step, … below `end`, which are translates of one another with the same data. Each
- * is given the matrix at `offset`, and `cellLoad` is added to the global `load` at its dofs. Those of cell c start at
- * `cellDofs[size·(c − originCell)]`.
+ * is given the matrix at `offset`, and `cellLoad` is added to the global `load` at its dofs. `cellDofs` starts with
+ * those of `originCell`, so those of cell c start at `cellDofs[size·(c − originCell)]`.
  */
 // prettier-ignore
 export function assembleRepeatedCell(

@@ -1,4 +1,6 @@
-// The kernel that maps the dofs of a structured mesh to the vectors of the matrix-free solver in ../../grid/.
+// The kernel that maps the dofs of a structured mesh to the vectors of the matrix-free solver in ../../grid/. The
+// lattice index of a dof is its position in those vectors. A square is one rectangle of the grid, which may be cut into
+// several cells.
 
 import type { i32 } from './types.js';
 
@@ -11,7 +13,7 @@ import type { i32 } from './types.js';
  * @param rowShift How much larger the lattice indices are in this row of the grid than in its first row.
  * @param indexOfDof Receives the lattice index of each dof.
  * @param firstIndices The lattice index of each skeleton dof of each cell in the first square of the grid.
- * @param states Receives `state` at each lattice index that has a dof.
+ * @param states Receives `state` at each lattice index that has a dof. The caller passes its code for a free unknown.
  */
 // prettier-ignore
 export function placeSquares(

@@ -13,7 +13,10 @@ export function fillConsecutive(first: i32, end: i32, target: Int32Array, offset
   for (let k = first; k < end; k++) target[k] = k + offset;
 }
 
-/** Cuts `order` into parts of about `rowsInPart` rows, but never within a line. Give it all rows as one range. */
+/**
+ * Cuts `order` into parts of about `rowsInPart` rows, but never within a line, and writes the part of each row in
+ * `partOf`. Give it all rows as one range.
+ */
 // prettier-ignore
 export function assignParts(
   first: i32, end: i32, order: Int32Array, continuesLine: Uint8Array, rowsInPart: i32, partOf: Uint8Array,

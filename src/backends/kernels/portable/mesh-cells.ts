@@ -2,10 +2,10 @@
 // neighbours get near numbers, merge those that the file repeats, and number the vertices. They are listed in the order
 // in which they run, and each works on a range first ≤ i < end.
 //
-// `rankOf` has the position of each node along a space-filling curve (see mesh-files.ts). Elements come in blocks of
-// one type. `elementNodes` has `nodeCount` nodes for each element of a block, of which the first `cornerCount` are its
-// corners, and `blockStart` is the number of elements in the earlier blocks. `corners` has four entries for each cell,
-// the last being −1 in a triangle.
+// `rankOf` has the rank of each node, which is its position along a space-filling curve (see mesh-files.ts). Elements
+// come in blocks of one type. `elementNodes` has `nodeCount` nodes for each element of a block, of which the first
+// `cornerCount` are its corners, and `blockStart` is the number of elements in the earlier blocks. `corners` has four
+// entries for each cell, the last being −1 in a triangle.
 
 import type { i32 } from './types.js';
 

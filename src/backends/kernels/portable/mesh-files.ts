@@ -1,9 +1,9 @@
 // Kernels for the nodes of a Gmsh file: they look nodes up by their tags, and order them along a space-filling curve so
 // that neighbours get near numbers. mesh-cells.ts goes on from there. Each works on a range first ≤ i < end.
 //
-// `nodes` has four numbers for each node: its tag, x, y and z. Tags can be any integers, so they are found through a
-// chained hash table. `heads` has 1 + the first node of each of its `chainCount` chains, `links` has 1 + the node that
-// follows each node, and 0 ends a chain.
+// `nodes` has four numbers for each node: its tag, x, y and z. A tag is the number that the file gives to a node or an
+// element. Tags can be any integers, so they are found through a chained hash table. `heads` has 1 + the first node of
+// each of its `chainCount` chains, `links` has 1 + the node that follows each node, and 0 ends a chain.
 
 import { lowBits } from './primitives.js';
 import type { f64, i32 } from './types.js';
@@ -122,8 +122,8 @@ export function findMortonKeys(
 
 /**
  * The last step of a stable counting sort: replaces each key by the position of its item in the sorted order. `cursor`
- * holds the accumulated counts of `countSortKeys`, and ends with the first position of each key. The ranges must run in
- * ascending order.
+ * holds the accumulated counts of `countSortKeys`, so that `cursor[key + 1]` is the next free position for a key. At
+ * the end `cursor[key]` is the first position of that key. The ranges must run in ascending order.
  */
 export function rankKeys(first: i32, end: i32, keys: Int32Array, cursor: Int32Array): void {
   for (let k = first; k < end; k++) {

@@ -1,7 +1,7 @@
 // Static condensation of a small dense symmetric matrix, such as a cell's. The matrix is packed: its lower triangle is
-// stored by rows, so entry (i, j) with j ≤ i is `store[offset + packedSize(i) + j]`. Its first `kept` unknowns (k) stay
-// in the global system, and the others (e) are eliminated. These routines run once for each cell, so they work in place
-// and allocate nothing.
+// stored by rows, so entry (i, j) with j ≤ i is `store[offset + packedSize(i) + j]`. Its first `kept` unknowns
+// (subscript k) stay in the global system, and the others (subscript e) are eliminated. These routines run once for
+// each cell, so they work in place and allocate nothing.
 
 import { axpy, dotSlices } from './primitives.js';
 import type { f64, i32 } from './types.js';

@@ -4,6 +4,7 @@
 
 import type { i32 } from './types.js';
 
+/** The cell's result was accurate enough. */
 export const ACCEPTED = -1;
 /** The cell is left to the general code, which takes one cell at a time. */
 const GIVEN_UP = 0;
@@ -34,7 +35,8 @@ export function listCellsWithOrder(
 /**
  * Updates the state of the cells that were due to try `order`.
  *
- * @param increments What is added to a cell's entry in `firstOrders` for its later tries. They ascend, and end with −1.
+ * @param firstOrders The order with which cell `cells[k]` started, at index k.
+ * @param increments What is added to that first order for the cell's later tries. They ascend, and end with −1.
  * @param verdicts For each cell of the mesh, 1 if its result at this order was accurate enough.
  * @param wasIntegrated 0 if this order could not be run as a batch, in which case its cells are given up.
  */

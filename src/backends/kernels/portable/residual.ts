@@ -8,9 +8,10 @@
 // round-off is proportional to the variation of u across the cell, and not to u itself.
 //
 // The cells first ≤ cell < end have one element with `size` dofs, of which the first `kept` are in the global system.
-// Cell c has the dofs from `cellDofs[size·(c − originCell)]` on. Its matrix is packed (see packed.ts) from
-// `store[offsetOf[c]]` on, and is followed by s if `hasRowSums[c]`. If `hasRemainders`, u is held to extra precision as
-// `coefficients` + `remainders`. `local` is scratch for 2·size numbers.
+// `cellDofs` starts with the dofs of `originCell`, so cell c has those from `cellDofs[size·(c − originCell)]` on. Its
+// matrix is packed (see packed.ts) from `store[offsetOf[c]]` on, and is followed by s if `hasRowSums[c]`, which says
+// that s is not zero. If `hasRemainders`, u is held to extra precision as `coefficients` + `remainders`. `local` is
+// scratch for 2·size numbers.
 
 import { packedSize, substituteBack } from './packed.js';
 import type { f64, i32 } from './types.js';
@@ -21,6 +22,7 @@ function gatherDifferences(
   cellDofs: Int32Array, firstDof: i32, kept: i32, unity: Float64Array,
   coefficients: Float64Array, remainders: Float64Array, hasRemainders: i32, local: Float64Array,
 ): f64 {
+  // If the first dof takes no part in the function 1, then base is 0 and d is u itself.
   const base = unity[0] * coefficients[cellDofs[firstDof]];
   for (let i = 0; i < kept; i++) local[i] = coefficients[cellDofs[firstDof + i]] - unity[i] * base;
   if (!hasRemainders) return base;
@@ -62,6 +64,7 @@ export function subtractCellProducts(
     // In a balanced cell, entry 0 of A·u is not taken from the matrix, but is chosen so that unityᵀ·A·u has the value
     // above. Round-off in the large entries of a thin cell then adds no spurious load. Since d₀ = 0, column 0 is not
     // needed either. A cell whose row sums dominate is not balanced, since they damp the round-off where it arises.
+    // `store[matrix]` is the diagonal entry a₀₀.
     const isBalanced = unity[0] === 1 && constantEnergy < store[matrix];
     const firstRow = isBalanced ? 1 : 0;
 

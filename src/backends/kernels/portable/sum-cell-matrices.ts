@@ -1,8 +1,8 @@
 // Kernels that assemble the global sparse matrix from the cells' matrices. They work row by row, each row gathering
 // from the cells that touch it, so that no two threads write to the same entry. Each takes a range first ≤ i < end.
 //
-// `cellRows` holds the global row of each local dof, or −1 for a dof that has none. Those of cell c run from
-// `cellStart[c]` to below `cellStart[c + 1]`.
+// `cellRows` holds the global row of each local dof, or −1 for a dof that has none, such as a Dirichlet one. Those of
+// cell c run from `cellStart[c]` to below `cellStart[c + 1]`.
 
 import { packedSize } from './packed.js';
 import { addEntry, blockLength, claimBlock } from './rows.js';

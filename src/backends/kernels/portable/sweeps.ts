@@ -81,7 +81,8 @@ export function sweepLines(
     while (lineEnd < end && continuesLine[lineEnd]) lineEnd++;
     nextRow = direction > 0 ? lineEnd : lineStart - 1;
 
-    // Form the block's right-hand side, and substitute forward. Entry k of the factors is in column i + k − pivot.
+    // Form the block's right-hand side, and substitute forward. `pivot` is the index in `factors` of row i's diagonal,
+    // so entry k is in column i + k − pivot.
     for (let i = lineStart; i < lineEnd; i++) {
       let sum = direction > 0 ? b[i] : b[i] + upper[i];
       const diagonalEntry = ends[i] - 1;

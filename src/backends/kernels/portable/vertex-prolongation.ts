@@ -1,5 +1,6 @@
 // Kernels that build the first prolongation of multigrid for a high-order element. It interpolates values at the
-// vertices linearly along each edge, and so has a row for each unknown and a column for each vertex that is not fixed.
+// vertices linearly along each edge, and so has a row for each unknown and a column for each vertex that is not fixed
+// by a Dirichlet condition.
 //
 // The cells first ≤ cell < end have one element. The dofs of cell c start at `cellDofs[cellStart[c]]`, and its vertices
 // at `corners[4·c]`. The first `skeletonSize` dofs lie on vertices and edges. Local dof i lies between the local

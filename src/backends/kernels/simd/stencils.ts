@@ -12,8 +12,10 @@ const NUMBERS_IN_RUN = 9;
  *
  *     y[row] = zWeight·z[row] + Σ weight·x[anchor + offset] + previousWeight·y[row − direction].
  *
- * The last term occurs only in a Gauss–Seidel sweep, where y is x and `direction` is 1 or −1. It makes each row wait
- * for the one before, so the other terms are first computed for the whole run in `scratch`, with vector instructions.
+ * The sum is over the entries of the run's stencil. The anchor is the index in x that corresponds to the row, and moves
+ * along the run by a step of its own. The last term occurs only in a Gauss–Seidel sweep, where y is x and `direction`
+ * is 1 or −1. It makes each row wait for the one before, so the other terms are first computed for the whole run in
+ * `scratch`, with vector instructions.
  */
 // prettier-ignore
 export function applyRuns(
