@@ -81,7 +81,8 @@ function missedToleranceNote(lastRow: Row, estimate: number, limits: AdaptiveLim
   const relation = estimate > limits.tolerance ? 'above' : 'but no bound within';
   const text =
     `${lastRow.basis} stopped with the estimate at ${briefNumber(estimate, 3)}, ` +
-    `${relation} the tolerance of ${briefNumber(limits.tolerance)}, after ${countWithNoun(lastRow.level + 1, 'step')} ` +
+    `${relation} the tolerance of ${briefNumber(limits.tolerance)}, ` +
+    `after ${countWithNoun(lastRow.level + 1, 'step')} ` +
     `and with ${integerText(Number(lastRow.dofs))} of ${integerText(limits.dofs)} dofs;`;
   // `no_limit` names the quantities that grow without bound. If the energy is one, u is not in H1.
   if (lastRow.no_limit?.includes(ENERGY.name)) return `${text} the H1 error is infinite, so none can be met.`;

@@ -63,7 +63,8 @@ function checkCounts({ document }: CaseValues, entries: readonly ShapeData[]): v
     document.fail(
       ['geometry'],
       `has ${countWithNoun(entries.length, 'shape')} and ${countWithNoun(pointCount, 'point')}, and the limits are ` +
-        `${integerText(LIMITS.geometryShapes)} and ${integerText(LIMITS.geometryPoints)}; simplify it, or mesh it with Gmsh.`,
+        `${integerText(LIMITS.geometryShapes)} and ${integerText(LIMITS.geometryPoints)}; ` +
+        'simplify it, or mesh it with Gmsh.',
     );
   }
 }

@@ -106,7 +106,8 @@ function warnOfQuadratureError({ name, elements }: Basis, warn: Warn): void {
   const error = Math.max(...elements.map(({ quadratureError }) => quadratureError));
   if (error > ACCEPTABLE_QUADRATURE_ERROR) {
     warn(
-      `${name}: the integrals of its functions are right only to about ${briefNumber(error, 1)}, and so are its figures.`,
+      `${name}: the integrals of its functions are right only to about ${briefNumber(error, 1)}, ` +
+        'and so are its figures.',
     );
   }
 }
