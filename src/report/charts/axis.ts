@@ -24,7 +24,8 @@ type PixelRange = [start: number, end: number];
 /** An axis extends beyond its values by this fraction of their range, at each end. */
 const MARGIN = 0.05;
 /**
- * The margin if all values are the same: in decades on a logarithmic axis, and otherwise as a fraction of the value.
+ * The margin if all values are the same: in decades on a logarithmic axis, and otherwise as a fraction of the value, or
+ * of 1 if the value is 0.
  */
 const MARGIN_OF_CONSTANT = 0.3;
 const LINEAR_TICK_COUNT = 6;
@@ -33,6 +34,7 @@ const MAX_LABELLED_DECADES = 9;
 
 /** A scale that holds all the values. They must be finite and, on a logarithmic axis, positive. */
 export function scaleFor(values: readonly number[], { title, log }: Axis, pixels: PixelRange): Scale {
+  // A chart with no points still gets an axis, around 1.
   const first = values[0] ?? 1;
   const min = values.reduce((a, b) => Math.min(a, b), first);
   const max = values.reduce((a, b) => Math.max(a, b), first);

@@ -121,6 +121,7 @@ function drawAxes(xScale: Scale, yScale: Scale): Content {
  */
 function drawReferenceSlopes(slopes: readonly ReferenceSlope[], xScale: Scale, yScale: Scale): Markup[] {
   if (slopes.length === 0) return [];
+  // A line of slope s on log–log axes rises by |s·decadeAspect| pixels for each pixel across.
   const decadeAspect = (yScale.pixelOf(10) - yScale.pixelOf(1)) / (xScale.pixelOf(10) - xScale.pixelOf(1));
   const steepnessOf = (slope: number): number => Math.abs(slope * decadeAspect);
   const steepestFirst = slopes.toSorted((a, b) => Math.abs(b.slope) - Math.abs(a.slope));

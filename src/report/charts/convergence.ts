@@ -1,5 +1,7 @@
 // The charts of a study: the error against the cost of a solve, and against each swept parameter. Where no error is
-// known, the integral of u is plotted instead, which at least shows whether the solution settles.
+// known, the integral of u is plotted instead, which at least shows whether the solution settles. A row holds the
+// results of one solve. A series is the rows of one basis at one value of each swept parameter, from the coarsest mesh
+// to the finest.
 
 import { groupBy } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -26,7 +28,8 @@ const MIN_LOG_AXIS_RATIO = 50;
 const INTEGRAL_TITLE = 'integral of u';
 
 /**
- * The error against a cost, on log–log axes. If there are too many curves, it shows those of the first swept values.
+ * The error against a cost, on log–log axes. If there are too many curves, it shows only those of the first combination
+ * of swept values.
  */
 export function convergenceChart({ measure, curves }: ErrorCurves, cost: Cost, title?: string): Markup {
   const shown = curves.length > MAX_CURVES ? groupBySweptValues(curves)[0] : curves;
@@ -35,7 +38,8 @@ export function convergenceChart({ measure, curves }: ErrorCurves, cost: Cost, t
     return { name, style, points: plotted.map(({ row, error }) => [Number(row[cost]), error]) };
   });
   const orders = shown.filter(({ order, points }) => order > 0 && points.length > 1).map(({ order }) => order);
-  // An error of order p goes as hᵖ. Dofs and time go as 1/h², so against them it has the slope −p/2.
+  // An error of order p goes as hᵖ. In two dimensions the dofs, and ideally the time, go as 1/h², so against them it
+  // has the slope −p/2.
   const slopes = [...new Set(orders)].map((order) => ({
     slope: cost === 'h' ? order : -order / 2,
     text: `order ${formatOrder(order)}`,
@@ -67,6 +71,7 @@ export function sweepCharts(rows: readonly Row[], { measure, curves }: ErrorCurv
     return parameters.map((parameter) => sweepChart(finestRows, parameter, { title: INTEGRAL_TITLE }, integralOf));
   }
   const finestErrors = new Map(curves.map(finestPointOf).map(({ row, error }) => [row, error]));
+  // The chart leaves out a point whose value is NaN.
   const errorOf = (row: Row): number => finestErrors.get(row) ?? NaN;
   return parameters.map((parameter) => sweepChart(finestRows, parameter, { title: measure, log: true }, errorOf));
 }
@@ -111,7 +116,10 @@ export function integralChart(rows: readonly Row[], title = 'Integral against do
 
 const integralOf = (row: Row): number => Number(figureOf(row, INTEGRAL.name));
 
-/** The name of what is plotted, as it opens a title. Only the axis says that an error is against a reference. */
+/**
+ * The name of what is plotted, as it opens a title. A title does not say that an error is measured against a reference
+ * solution, since the axis does.
+ */
 function titleOfMeasure(measure: string): string {
   const name = measure.replace(' against a reference', '');
   return name[0].toUpperCase() + name.slice(1);

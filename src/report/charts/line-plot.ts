@@ -21,27 +21,29 @@ interface Sample {
 }
 
 /**
- * Pairs of the distance along the line and u there. They come in runs, one for each stretch that is inside the domain.
+ * Pairs of the distance along the line and u there. There is a list of them for each stretch of the line that is inside
+ * the domain.
  */
 export function valuesAlong(solution: Solution, line: readonly Point[]): Point[][] {
   const samples = samplesAlong(line);
   const points = samples.map(({ point }) => point);
-  const runs: Point[][] = [[]];
+  const stretches: Point[][] = [[]];
   for (const [k, location] of locate(solution.mesh, points).entries()) {
     if (location) {
       const [u] = valuesAt(solution, location);
-      runs[runs.length - 1].push([samples[k].distance, u]);
+      stretches[stretches.length - 1].push([samples[k].distance, u]);
     } else {
-      runs.push([]);
+      // The sample is outside the domain, which ends the stretch.
+      stretches.push([]);
     }
   }
-  return runs.filter((run) => run.length > 0);
+  return stretches.filter((stretch) => stretch.length > 0);
 }
 
 /** Points at about equal distances along a polyline, among which are all its vertices. */
 function samplesAlong(line: readonly Point[]): Sample[] {
   const lengths = line.slice(1).map((end, k) => distanceBetween(line[k], end));
-  const totalLength = sumOf(lengths, Number);
+  const totalLength = sumOf(lengths, (length) => length);
   const samples: Sample[] = [];
   let distanceToSegment = 0;
   for (const [k, length] of lengths.entries()) {
@@ -58,15 +60,15 @@ function samplesAlong(line: readonly Point[]): Sample[] {
 }
 
 export function linePlot(solution: Solution, line: readonly Point[]): Markup {
-  const runs = valuesAlong(solution, line);
+  const stretches = valuesAlong(solution, line);
   const textOf = ([x, y]: Point): string =>
     `(${briefNumber(x, COORDINATE_DIGITS)}, ${briefNumber(y, COORDINATE_DIGITS)})`;
   const lineName = `the line from ${textOf(line[0])} to ${textOf(line[line.length - 1])}`;
-  if (runs.length === 0) throw new InputError(`${lineName} misses the domain; move it inside.`);
+  if (stretches.length === 0) throw new InputError(`${lineName} misses the domain; move it inside.`);
   return chartPicture({
     title: `u along ${lineName}`,
     x: { title: 'distance' },
     y: { title: 'u' },
-    series: runs.map((points) => ({ name: '', points, style: 0, unmarked: true })),
+    series: stretches.map((points) => ({ name: '', points, style: 0, unmarked: true })),
   });
 }

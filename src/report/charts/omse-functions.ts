@@ -1,5 +1,6 @@
-// Shows the basis functions that OMSE has optimised for a problem. Each node of its grid has the function h(x)·H(y),
-// whose two factors start as hat functions.
+// Shows the basis functions that the method OMSE has found. OMSE optimises the functions themselves for the problem, as
+// well as their coefficients. Each node of its rectangular grid has the function h(x)·H(y), whose two factors start as
+// hat functions.
 
 import { pointText } from '../../base/text.js';
 import type { OptimisedFunction } from '../../omse/sample-functions.js';
@@ -17,11 +18,12 @@ const MAX_NAMED_FUNCTIONS = 9;
 /** Of more functions than this, an evenly spaced selection is drawn. */
 const MAX_DRAWN_FUNCTIONS = 300;
 
-/** The hat function, in the style of the charts that is black. */
+/** The hat function. Style 4 of a chart is black. */
 const HAT: Series = { name: 'hat', points: [[-1, 0], [0, 1], [1, 0]], style: 4, faint: true }; // prettier-ignore
 
 /**
- * A line for each sample of each function. `offset` is its distance from the node in cells, and `at` its coordinate.
+ * A line for each sample of each factor h or H. `coefficient` multiplies h·H in the solution, `offset` is the signed
+ * distance of the sample from the node in cells, and `at` is its x or y.
  */
 export function functionsAsCsv(functions: readonly OptimisedFunction[]): string {
   const lines = functions.flatMap(({ node, name, coefficient, samples }) =>

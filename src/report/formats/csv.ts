@@ -1,5 +1,6 @@
-// Writes CSV. A row of results becomes one line, so its nested fields are flattened into columns with names such as
-// flux_top, probe_1_x and lower_energy. read-rows.ts reads such a file back.
+// Writes CSV. A row holds the results of one solve and becomes one line, so its nested fields are flattened into
+// columns with names such as flux_top, probe_1_x and lower_energy. A probe is a point at which u is reported.
+// read-rows.ts reads such a file back, except for the columns of error bars.
 
 import { stringify } from 'csv-stringify/browser/esm/sync';
 import { FIGURES } from '../../poisson/figures/catalogue.js';
@@ -12,6 +13,7 @@ type NamedCell = readonly [column: string, value: Cell];
 
 /** The numeric fields of a probe that each have a column such as probe_1_x. The column probe_1 itself holds u. */
 export const PROBE_DETAILS = ['x', 'y', 'exact', 'order', 'extrapolated'] as const satisfies (keyof Probe)[];
+/** The fields of an error bar that each have a column such as lower_energy. */
 const INTERVAL_PARTS = ['lower', 'upper', 'kind', 'sign'] as const;
 /** The fields that are lists, which a cell holds as JSON. */
 export const JSON_FIELDS = [
@@ -52,7 +54,10 @@ export function tableAsCsv(lines: readonly (readonly Cell[])[]): string {
   return stringify(lines.map((line) => line.map((cell) => (typeof cell === 'string' ? escapeFormula(cell) : cell))));
 }
 
-/** A spreadsheet would run text that starts like a formula. An apostrophe before it keeps it text. */
+/**
+ * A spreadsheet would run text that starts like a formula. An apostrophe before it keeps it text. Text that has such
+ * apostrophes already gets one more, so that the escape can be undone.
+ */
 function escapeFormula(text: string): string {
   return /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
 }
@@ -66,6 +71,7 @@ function cellsOfField(row: Row, field: keyof Row): NamedCell[] {
   if (field === 'probes') return row.probes.flatMap(cellsOfProbe);
   if (field === 'intervals') return cellsOfIntervals(row);
   if (JSON_FIELDS.includes(field)) return [[field, row[field] ? JSON.stringify(row[field]) : null]];
+  // A field that maps names to numbers, such as `fluxes`, has a column for each name.
   for (const [mappingField, prefix] of COLUMN_PREFIXES) {
     if (field !== mappingField) continue;
     return Object.entries(row[mappingField]).map(([key, value]) => [`${prefix}_${key}`, value]);
@@ -89,7 +95,7 @@ function cellsOfIntervals({ intervals }: Row): NamedCell[] {
   const cells: NamedCell[] = [];
   for (const [name, interval] of Object.entries(intervals ?? {})) {
     for (const part of INTERVAL_PARTS) {
-      // Only an infinite figure has a sign.
+      // Only the interval of an infinite quantity has a sign.
       if (interval[part] !== undefined) cells.push([`${part}_${name}`, interval[part]]);
     }
   }

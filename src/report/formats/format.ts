@@ -1,5 +1,5 @@
-// Writes rows of results in any of the text formats. CSV and JSON hold every field in full precision, and can be read
-// back. The terminal, Markdown and LaTeX get tables that are meant for a person.
+// Writes rows, each the results of one solve, in any of the text formats. CSV and JSON hold the numbers in full
+// precision, and read-rows.ts reads them back. The terminal, Markdown and LaTeX get tables that are meant for a person.
 
 import type { Warn } from '../../base/errors.js';
 import { matchName } from '../../base/names.js';

@@ -31,6 +31,7 @@ const TEXT_SPELLINGS = parseSpellings(String.raw`
 const ACCENTS_ABOVE = parseSpellings(
   '\u0300` \u0301\' \u0302^ \u0303~ \u0304= \u0306u \u0307. \u0308" \u030ar \u030bH \u030cv',
 );
+/** The accents that stand under a letter: the dot and the cedilla. */
 const ACCENTS_BELOW = parseSpellings('\u0323d \u0327c');
 
 const SUPERSCRIPT = /[⁰¹²³⁴-⁾ⁿⁱ]/;

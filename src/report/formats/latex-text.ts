@@ -21,11 +21,12 @@ const BREAK_POINT = '\\hspace{0pt}';
 const CHARACTER = /\P{M}\p{M}*/gu;
 /** Two or more `UNICODE_COMMAND`s in a row, with at most a space or a `BREAK_POINT` between them. */
 const RUN_OF_UNICODE_COMMANDS = /\\unicodetext\{[^{}]*\}(?:(?:\\hspace\{0pt\}| )?\\unicodetext\{[^{}]*\})+/g;
-/** A number as tables print it. A dagger marks a figure that has no finite limit. */
+/** A number as tables print it. A dagger marks a quantity that has no finite limit as the mesh is refined. */
 const TABLE_NUMBER = /^(?<mantissa>-?\d+\.?\d*)(?:e(?<exponent>[-+]\d+))?(?<mark>†?)$/;
 
 /** How much wider a minus sign is than a hyphen, in widths of a digit. */
 const MINUS_EXTRA_WIDTH = 0.8;
+/** The width of "× 10", in widths of a digit. */
 const TIMES_TEN_WIDTH = 5.3;
 const EXPONENT_CHARACTER_WIDTH = 0.9;
 

@@ -1,6 +1,6 @@
 // Writes tables as LaTeX floats that need no package. Plain LaTeX cannot break a table across pages, so one that is too
 // wide or too long is cut into parts here, by estimated sizes. Widths are counted in digits and heights in lines, of
-// \footnotesize.
+// \footnotesize. The key columns are the leading ones that tell the rows apart, such as the basis and the level.
 
 import { sumOf } from '../../base/arrays.js';
 import type { Warn } from '../../base/errors.js';
@@ -70,6 +70,7 @@ function floatsOfSection({ title, tables, notes }: Section, typesetter: Typesett
     const { heading, rows } = typesetCells(table, typesetter);
     const firstCaption = typesetter.text(caption, { mayBreak: true });
     const laterCaption = typesetter.text(`${caption} (continued)`, { mayBreak: true });
+    // A line of the caption holds fewer characters than a line of the table, and is also higher.
     const captionLines = CAPTION_SCALE * wrappedLineCount(laterCaption.width, PAGE_WIDTH / CAPTION_SCALE);
     for (const [k, part] of splitIntoParts(table, heading, rows, PAGE_LINES - captionLines).entries()) {
       floatBodies.push([
@@ -98,8 +99,8 @@ function captionText(title: string, table: Table): string {
 }
 
 /**
- * At most how many lines a ragged-right text takes. A line may end a whole word early, but any two lines together hold
- * more than one full line.
+ * At most how many lines a ragged-right text takes. A line falls short by at most one word, and is also half full on
+ * average, since any two consecutive lines hold more than one full line.
  */
 function wrappedLineCount(textWidth: number, lineWidth: number): number {
   if (textWidth <= lineWidth) return 1;

@@ -5,8 +5,8 @@ import { forEachInRow, type SparseMatrix } from '../../core/algebra/sparse.js';
 const ROWS_PER_CHUNK = 4096;
 
 /**
- * The text of the file in chunks, since the whole may be too long for one string. The format holds only the lower
- * triangle of a symmetric matrix, as lines of "row column value" that count from 1.
+ * The text of the file in chunks, since the whole may be too long for one string. The matrix must be symmetric and
+ * stored in full. The file holds only its lower triangle, as lines of "row column value" that count from 1.
  */
 export function* matrixMarketChunks(matrix: SparseMatrix): Iterable<string> {
   yield '%%MatrixMarket matrix coordinate real symmetric\n% The stiffness matrix on the unknowns, from ritzlab.\n';

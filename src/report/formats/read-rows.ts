@@ -1,5 +1,7 @@
 // Reads the rows of a result file, in JSON or CSV, for the `merge` command. A CSV file may have passed through a
-// spreadsheet since it was written. A field that the file lacks is null, and a column that is not known is ignored.
+// spreadsheet since it was written. A field that the file lacks is null, and a column that is not known is ignored. A
+// row holds the results of one solve, a figure is a reported quantity such as the energy, and a probe is a point at
+// which u is reported.
 
 import { InputError, messageOf, type Warn } from '../../base/errors.js';
 import { FIGURES } from '../../poisson/figures/catalogue.js';
@@ -28,9 +30,10 @@ const PROBE_SUFFIXES = [...PROBE_DETAILS, 'name', 'dx', 'dy'] as const;
 /** A column for a probe of a higher number than this is ignored, since it would make a huge list of probes. */
 const MAX_PROBES = 99_999;
 /**
- * Figures are taken to be rounded if none has more digits than this, and there are enough of them to rule out chance.
+ * Figures are taken to have been rounded by a spreadsheet if none has more digits than this.
  */
 const MAX_ROUNDED_DIGITS = 5;
+/** Fewer distinct figures than this may all be short by chance. */
 const MIN_DISTINCT_FIGURES = 4;
 /** Decoding as UTF-8 puts this character in place of bytes that are not valid. */
 const REPLACEMENT_CHARACTER = '\uFFFD';
@@ -85,6 +88,7 @@ function hasRequiredFields(row: Row): boolean {
 
 /** Judges by the errors and the figures over the whole domain. A value of u or a flux may well be a round number. */
 function seemRounded(rows: readonly Row[]): boolean {
+  // A figure has a `dimension` if it is a value of u or a flux.
   const domainFigures = FIGURES.filter(({ dimension }) => !dimension);
   const values = rows
     .flatMap((row) => [row.l2_error, row.h1_error, ...domainFigures.map(({ name }) => figureOf(row, name))])
@@ -127,6 +131,7 @@ function rowsFromCsv(text: string): Row[] {
 }
 
 function storeCell(row: Row, column: string, cell: CsvCell): void {
+  // A column such as flux_top is the entry "top" of the field `fluxes`.
   const entry = mappingEntryOf(column);
   const probeColumn = parseProbeColumn(column);
   const fields = row as Row & Record<string, unknown>;

@@ -26,20 +26,20 @@ const BUFFER_BYTES = CHUNK_BYTES + 2 ** 16;
 /** The data of an array starts with its size in bytes, as a UInt64. */
 const HEADER_BYTES = 8;
 
-/** How the cells of one element are cut, and the solution at the points of that cut. */
+/** How the cells that share one finite element are cut, and the solution at the points of that cut. */
 interface Subdivision {
   readonly vtkType: number;
   /** The corners of each sub-cell, as indices among the points of one cell. */
   readonly subcells: readonly (readonly number[])[];
   /** After `reinit(cell)`, its `points` hold x and y for each point, and its `values` hold u, ∂u/∂x and ∂u/∂y. */
   readonly sampler: SolutionValues;
-  /** Samples the solution as it is compared with the exact one, which may differ from it by a constant. */
+  /** Samples u_h for the error. Where u is fixed only up to a constant, this is shifted to the exact mean. */
   readonly comparedSampler: SolutionValues;
   /** Room for the exact solution at the points of one cell. */
   readonly exactValues: Float64Array;
 }
 
-/** The cells from `first` up to `end`, which are all cut alike. */
+/** The cells with first ≤ cell < end, which are all cut alike. */
 interface Block {
   readonly first: number;
   readonly end: number;
@@ -60,7 +60,10 @@ interface DataArray {
 const pointCountOf = ({ sampler }: Subdivision): number => sampler.count;
 const subcellCountOf = ({ subcells }: Subdivision): number => subcells.length;
 
-/** The text of the file in chunks. It has u and ∇u at each point and, given a `comparison`, the error u_h − u. */
+/**
+ * The text of the file in chunks. It has the computed solution u_h and its gradient at each point. A `comparison`
+ * brings the exact solution u, and adds the error u_h − u.
+ */
 export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterable<string> {
   const subdivisionOf = memoize((element: LocalSolution) =>
     subdivide(element, solution, comparison?.solution ?? solution),
@@ -90,6 +93,7 @@ export function* vtuChunks(solution: Solution, comparison?: Comparison): Iterabl
   yield '</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n';
 }
 
+/** `element` is the part of `solution` on the cells that share one finite element. `compared` has the same blocks. */
 function subdivide(element: LocalSolution, solution: Solution, compared: Solution): Subdivision {
   const { mesh } = solution;
   // An element may be polynomial only on pieces of its cell. With a multiple of the pieces along a side, the usual
@@ -125,9 +129,11 @@ function* encodeArray(blocks: readonly Block[], array: DataArray): Iterable<stri
   const numbers = new TYPED_ARRAYS[type](bytes.buffer);
   const bytesPerNumber = numbers.BYTES_PER_ELEMENT;
   const totalBytes = sumOverCells(blocks, tuplesPerCell) * components * bytesPerNumber;
-  new DataView(bytes.buffer).setBigUint64(0, BigInt(totalBytes), true);
+  const isLittleEndian = true;
+  new DataView(bytes.buffer).setBigUint64(0, BigInt(totalBytes), isLittleEndian);
 
   const numbersPerChunk = CHUNK_BYTES / bytesPerNumber;
+  // `filled` counts the places of `numbers` that are taken, at first by the header.
   let filled = HEADER_BYTES / bytesPerNumber;
   const put = (value: number): void => {
     numbers[filled++] = value;

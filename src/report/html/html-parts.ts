@@ -1,4 +1,6 @@
 // The parts that the HTML report and the browser app have in common: the findings of a case, its charts and its tables.
+// A row holds the results of one solve, a figure is a reported quantity such as a flux, and a finding is a conclusion
+// drawn from the rows. Only a row from the `solve` command has `intervals`, which are the error bars of its figures.
 
 import { isAdaptiveStep } from '../../study/rows/rates.js';
 import type { Row } from '../../study/rows/row.js';
@@ -91,11 +93,13 @@ export function overviewOf(rows: readonly Row[]): Overview {
     alertsOf(rows).map((text) => tag('p', { class: 'alert' }, text)),
     pictureGrid('Convergence', chartsOf(rows, errorCurves)),
     tag('h2', {}, 'Results'),
+    // There is one section for each case, and so only one here.
     sectionContent(sectionsOf(rows)[0]),
   ];
   return { findings, content };
 }
 
+/** An expectation is a condition that the case file sets on the results. `missed` names those that a row fails. */
 function alertsOf(rows: readonly Row[]): string[] {
   const failedCount = rows.filter(({ status }) => status === 'failed').length;
   const missedCount = rows.filter(({ missed }) => missed).length;
@@ -152,8 +156,8 @@ export function findingContent({ heading, answer, detail }: Finding): Markup {
 /** SVG pictures side by side under a heading. With no pictures, the heading is left out too. */
 export function pictureGrid(heading: string, pictures: readonly Markup[]): Content {
   if (pictures.length === 0) return [];
-  const figures = pictures.map((picture) => tag('figure', {}, picture));
-  return [tag('h2', {}, heading), tag('div', { class: 'grid' }, figures)];
+  const figureElements = pictures.map((picture) => tag('figure', {}, picture));
+  return [tag('h2', {}, heading), tag('div', { class: 'grid' }, figureElements)];
 }
 
 export function sectionContent({ tables, notes }: Pick<Section, 'tables' | 'notes'>): Content {

@@ -1,5 +1,6 @@
 // The HTML report: one page that needs no script and makes no request. It has an article for each case, with its
-// findings, charts and tables, pictures of one solution, the properties of its bases, and the text of the case file.
+// findings, charts and tables, pictures of one solution, the properties of its bases, and the text of the case file. A
+// row holds the results of one solve, and a finding is a conclusion drawn from the rows.
 
 import { groupBy } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
@@ -23,7 +24,10 @@ export interface CaseDetails {
   readonly outcome?: Outcome;
   /** Options for the pictures, which override those of the case. */
   readonly picture?: PictureOptions;
-  /** In the browser app, the row of the other solve on the screen, whose figures are given too. */
+  /**
+   * The browser app solves a case twice: with the chosen basis, and for error bars. This is the row of the solve that
+   * is not drawn, whose results are listed too.
+   */
   readonly beside?: Row;
 }
 
@@ -120,6 +124,7 @@ function articleOn(path: string, rows: Row[], details: CaseDetails | undefined):
 /** Pictures of u and the mesh, of the error if there is an exact solution, and of whatever else the options ask for. */
 function pictureSection(outcome: Drawable, { window, line, flux, show = 'u' }: PictureOptions): Content {
   const shown = new Set<Quantity>(['u', 'mesh', show]);
+  // An outcome has a `comparison` if the case states its exact solution.
   if (outcome.comparison) shown.add('error');
 
   const pictures: Markup[] = [];
@@ -146,7 +151,7 @@ function pictureSection(outcome: Drawable, { window, line, flux, show = 'u' }: P
 
 function pictureTitle(quantity: Quantity, outcome: Drawable): string {
   const { intervals, level } = outcome.row;
-  // The mesh on which `solve` finds its error bars belongs to no level.
+  // A row with `intervals` is from the `solve` command, whose mesh belongs to no refinement level.
   if (quantity === 'mesh') return intervals ? 'Mesh' : `Mesh at level ${level}`;
   const subjects = { u: 'Solution', gradient: 'Gradient', error: 'Error' };
   return `${subjects[quantity]}: ${drawableName(outcome)}`;

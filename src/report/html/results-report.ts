@@ -1,6 +1,6 @@
-// Makes the HTML report and the convergence picture from the results of a command. A study keeps only its rows, so this
-// file also recovers what else a report shows: it rebuilds the bases to describe them, and repeats one solve to draw
-// it.
+// Makes the HTML report and the convergence picture from the results of a command. A study keeps only its rows, which
+// are the numbers reported for each solve, and no solutions. So this file also recovers what else a report shows: it
+// rebuilds the bases to describe them, and repeats one solve to draw it.
 
 import { groupBy } from '../../base/arrays.js';
 import { propertiesOf, type BasisProperties } from '../../bases/analysis/properties.js';
@@ -19,15 +19,18 @@ import { htmlReport, type CaseDetails } from './html.js';
 /** What a command has found, from which each of its output files is made. */
 export interface Results {
   readonly rows: readonly Row[];
-  /** The tasks that gave the rows. It is empty for `solve` and `merge`. */
+  /** The tasks that gave the rows, each a description of a solve. It is empty for the commands `solve` and `merge`. */
   readonly plan: readonly PlannedTask[];
-  /** The case of `solve`. */
+  /** The case, for the command `solve`, which has no plan to take it from. */
   readonly source?: Case;
   /** The one solve of `run` or `solve`. */
   readonly outcome?: Outcome;
   /** Options for the pictures, which override those of the case. */
   readonly picture?: PictureOptions;
-  /** In the browser app, the row of the other solve on the screen, whose figures are given too. */
+  /**
+   * The browser app solves a case twice: with the chosen basis, and for error bars. This is the row of the solve that
+   * is not drawn, whose results are listed too.
+   */
   readonly beside?: Row;
 }
 
@@ -63,7 +66,8 @@ function detailsOfCase(path: string, results: Results): CaseDetails | undefined 
   if (planOfCase.length === 0) return undefined;
 
   const solvedRows = rows.filter((row) => row.case === path && row.status === 'ok');
-  // The rows of a comparison have no job numbers, but each has a basis of its own.
+  // A study numbers its jobs from 1, in the order of the plan. The rows of `run` and `compare` have no job numbers, but
+  // each has a basis of its own.
   const plannedOf = (row: Row): PlannedTask | undefined =>
     row.job ? plan[row.job - 1] : planOfCase.find(({ task }) => task.choice.spec === row.basis);
   const bases = describeBases(solvedRows.flatMap((row) => plannedOf(row) ?? []));
@@ -77,7 +81,8 @@ function detailsOfCase(path: string, results: Results): CaseDetails | undefined 
 
 /** The most accurate of the solves that are quick to repeat or, if none is, the smallest solve. */
 function rowToDraw(rows: readonly Row[]): Row {
-  // With nothing known of the error, the solve with more dofs counts as the more accurate.
+  // This is the L2 error against the exact or a reference solution, or else the adaptive estimate, or else the rank in
+  // a comparison. With none of these, the solve with more dofs counts as the more accurate.
   const inaccuracyOf = (row: Row): number =>
     row.l2_error ?? row.reference_distance ?? row.estimate ?? row.rank ?? -Number(row.dofs);
   const quickRows = rows.filter(({ dofs }) => Number(dofs) <= MAX_DOFS_TO_DRAW);
@@ -89,7 +94,8 @@ function rowToDraw(rows: readonly Row[]): Row {
  * Repeats a task for its solution, with no reference solution and no warnings. An adaptive task gives its last step.
  */
 function solveAgain({ case: source, task }: PlannedTask): Outcome | undefined {
-  return runTask(source, { ...task, reference: false }, () => {}).at(-1);
+  const ignoreWarning = (): void => {};
+  return runTask(source, { ...task, reference: false }, ignoreWarning).at(-1);
 }
 
 /** The properties of each distinct basis among the tasks. */
@@ -98,12 +104,17 @@ function describeBases(plan: readonly PlannedTask[]): BasisProperties[] {
   return [...tasksByBasis.values()].slice(0, MAX_BASES_DESCRIBED).flatMap(([planned]) => describeElements(planned));
 }
 
-/** The properties of a task's basis on each kind of cell that its mesh has. OMSE has no fixed basis to describe. */
+/**
+ * The properties of a task's basis on each kind of cell that its mesh has. The method OMSE optimises its functions
+ * while it solves, and so has no basis to describe.
+ */
 function describeElements({ case: source, task }: PlannedTask): BasisProperties[] {
   const { model, method } = prepareJob(source, task);
   const { basis } = method;
   if (!basis) return [];
-  const cellCounts = model.domain.count(0, task.adapt ? 'triangle' : method.cell);
+  // Adaptive refinement works on triangles. The kinds of cell are taken from the unrefined mesh.
+  const level = 0;
+  const cellCounts = model.domain.count(level, task.adapt ? 'triangle' : method.cell);
   const sweptOptions = (task.choice.options ?? []).map(([key, value]) => `${key}=${value}`);
   const name = [task.choice.spec, ...sweptOptions].join(', ');
   const usedElements = basis.elements.filter(({ cell }) => cellCounts[cell] > 0);

@@ -1,5 +1,6 @@
 // What is drawn over a picture of a mesh or a solution to show where things are: interfaces, probe points, and the line
-// along which u is plotted. Lengths are in pixels.
+// along which u is plotted. A probe is a point at which u is reported. A frame maps the plane into a box of the
+// picture. Lengths are in pixels.
 
 import { memoizePerObject } from '../../base/cache.js';
 import type { ProbePoint } from '../../case/outputs/outputs.js';
@@ -18,6 +19,8 @@ const FONT_SIZE = 12;
 const MAX_NAME_LENGTH = 20;
 /** A label keeps this far from the centre of every probe. */
 const PROBE_CLEARANCE = 3;
+/** A point counts as visible up to this far outside the box, so that round-off hides none on the boundary. */
+const VISIBLE_MARGIN = 1;
 const PROBE_STYLE = { r: 3.5, fill: '#d55e00', stroke: '#fff', 'stroke-width': 1.2 };
 /** A white outline under the letters makes them legible on any colour. */
 const HALO_STYLE = { stroke: '#fff', 'stroke-width': 3, 'stroke-linejoin': 'round', 'paint-order': 'stroke' };
@@ -27,6 +30,7 @@ export const interfaceEdgesOf = memoizePerObject(({ mesh, materials }: Setting):
   const { firstFacet, secondFacet, count } = edgesOf(mesh);
   const edges = new Set(innerLines(mesh));
   if (materials.list.length > 1) {
+    // A facet is one side of one cell. An edge has two, except on the boundary, where the second is negative.
     const materialAt = (facet: number): number => materials.ofCell[cellOfFacet(facet)];
     for (let edge = 0; edge < count; edge++) {
       if (secondFacet[edge] >= 0 && materialAt(firstFacet[edge]) !== materialAt(secondFacet[edge])) edges.add(edge);
@@ -39,7 +43,7 @@ export const interfaceEdgesOf = memoizePerObject(({ mesh, materials }: Setting):
 export function probeMarks(frame: Frame, probes: readonly ProbePoint[]): Content {
   const marks = probes
     .map(({ name, point }, k) => ({ name: name ?? String(k + 1), pixel: pixelOf(frame, point) }))
-    .filter(({ pixel }) => isInBox(frame, pixel, 1));
+    .filter(({ pixel }) => isInBox(frame, pixel, VISIBLE_MARGIN));
   const occupied = marks.map(({ pixel: [x, y] }) =>
     rectangle(x - PROBE_CLEARANCE, y - PROBE_CLEARANCE, 2 * PROBE_CLEARANCE, 2 * PROBE_CLEARANCE),
   );
@@ -75,6 +79,7 @@ function freePlaceBeside(frame: Frame, [x, y]: Point, width: number, occupied: r
   ];
   return places.find((place) => {
     const fitsInBox = isInBox(frame, [place.left, place.bottom]) && isInBox(frame, [place.right, place.top]);
+    // The gap between two rectangles is negative if they overlap.
     return fitsInBox && !occupied.some((obstacle) => gapBetween(place, obstacle) < 0);
   });
 }
@@ -87,7 +92,7 @@ export function lineMark(frame: Frame, line: readonly Point[]): Content {
     tag('path', { d, fill: 'none', stroke: '#fff', 'stroke-width': 3.5 }),
     tag('path', { d, fill: 'none', stroke: '#c00', 'stroke-width': 1.8, 'stroke-dasharray': '7 4' }),
   ];
-  if (isInBox(frame, pixels[0], 1)) {
+  if (isInBox(frame, pixels[0], VISIBLE_MARGIN)) {
     const [x, y] = pixels[0];
     content.push(tag('rect', { x: x - 4, y: y - 4, width: 8, height: 8, fill: '#c00', stroke: '#fff' }));
   }

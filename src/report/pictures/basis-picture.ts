@@ -13,7 +13,7 @@ import { tabulate } from '../../core/element.js';
 import type { Point } from '../../core/mesh/point.js';
 import { CORNERS, sideEnds, pointOnSide, type CellKind } from '../../core/mesh/reference-cell.js';
 import { lineRule } from '../../core/quadrature.js';
-import { label, pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
+import { closedPathThrough, label, pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
 import { localId, titledPicture } from '../svg/picture.js';
 import { wrapText } from '../svg/text-width.js';
 import { dofSymbol } from './dof-symbols.js';
@@ -42,12 +42,16 @@ const BAND_COUNT = 10;
 const CONTOUR_OFFSET = 1e-10;
 
 const ZERO_LINE_STYLE = { stroke: '#000', 'stroke-width': 1.6 };
+// The ids of the clip path in the shape of the cell, and of the hatching of negative values.
 const CELL_CLIP = localId('cell');
 const NEGATIVE_HATCH = localId('negative');
 
-/** The picture of an element's dofs and functions. Of functions that are images of one another, it shows only one. */
+/**
+ * The picture of an element's dofs and functions. Of functions that are images of one another under a symmetry of the
+ * cell, it shows only one.
+ */
 export function basisPicture(name: string, solvedElement: Element, maxWidth = Infinity): Markup {
-  // At a high degree a solve uses other functions than the definition has, and the reader wants to see the latter.
+  // To lessen round-off, a solve may use another basis of the same space. The picture shows the one that was defined.
   const element = withWrittenFunctions(solvedElement);
   const samples = sampleGrid(element.cell);
   const table = tabulate(element, samples);
@@ -94,7 +98,7 @@ function pixelInPanel(cell: CellKind, [x, y]: Point): Point {
 
 function outlineOf(cell: CellKind): string {
   const corners = CORNERS[cell].map((corner) => pixelInPanel(cell, corner));
-  return pathThrough(corners, true);
+  return closedPathThrough(corners);
 }
 
 /**
@@ -142,6 +146,7 @@ function dofPanel(element: Element): Content {
 /** The contour plot of function i, from its values at the points of `sampleGrid`. */
 function functionPanel(element: Element, i: number, values: number[]): Content {
   const { cell, nodes } = element;
+  // The functions that have a node come first. The rest are bubbles, which belong to the interior of the cell.
   const heading =
     i < nodes.length ? `node ${functionalText(functionalsOf(element)[i])}` : `bubble ${i - nodes.length + 1}`;
   // A nodal function is 1 at its node, which the samples may miss.
@@ -187,7 +192,7 @@ function regionAbove(values: number[], level: number): string {
   const tracer = contours().size([SAMPLES_PER_SIDE, SAMPLES_PER_SIDE]);
   const rings = tracer.contour(values, level + CONTOUR_OFFSET).coordinates.flat();
   const toPixel = (point: number[]): number[] => point.map((index) => (index * PANEL_SIZE) / SAMPLES_PER_SIDE);
-  return rings.map((ring) => pathThrough(ring.map(toPixel), true)).join('');
+  return rings.map((ring) => closedPathThrough(ring.map(toPixel))).join('');
 }
 
 /** Whether function i is zero at degree + 1 Gauss points of a side, which for a polynomial means on all of it. */

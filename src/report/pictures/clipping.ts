@@ -1,4 +1,5 @@
-// Keeps what is drawn within the box of a frame. All coordinates are in pixels.
+// Keeps what is drawn within the box of a frame, which is the rectangle of a picture that shows the plane. All
+// coordinates are in pixels.
 
 import { between, type Point } from '../../core/mesh/point.js';
 import type { Frame } from '../svg/frame.js';
@@ -10,7 +11,10 @@ const CLIP_MARGIN = 1.5;
 /** Paths are cut off this far outside the box, since viewers fail on the huge coordinates of a deep zoom. */
 const PATH_MARGIN = 20;
 
-/** Has the viewer hide what lies outside the box. The page moves the inner group while it waits for a new picture. */
+/**
+ * Has the viewer hide what lies outside the box. When the user pans or zooms, the browser app moves the group of class
+ * "plane" until a new picture is ready.
+ */
 export function clipToBox({ box }: Frame, ...content: Content[]): Markup[] {
   const clip = localId('box');
   const rectangle = tag('rect', {
@@ -31,6 +35,7 @@ export function clipToBox({ box }: Frame, ...content: Content[]): Markup[] {
  * A loop must repeat its first point at its end.
  */
 export function clippedPath({ box }: Frame, pixels: readonly Point[], isLoop = false): string {
+  // The signed distance from each of the four sides of the enlarged box, positive toward its inside.
   const distancesInside: ((pixel: Point) => number)[] = [
     ([x]) => x - box.x + PATH_MARGIN,
     ([, y]) => y - box.y + PATH_MARGIN,

@@ -32,7 +32,10 @@ interface BarLabel {
   readonly to: number;
 }
 
-/** The colour bar of a shading, with its top left corner at (x, y). */
+/**
+ * The colour bar of a shading, with its top left corner at (x, y). Colour k stands for the values from `levels[k]` up
+ * to the next level, and the position of a value along the bar goes as its power `exponent`.
+ */
 export function colourBar(shading: Shading, x: number, y: number, width: number): Legend {
   const { low, high, levels, colours, exponent } = shading;
   const isConstant = !(high > low);
@@ -70,7 +73,8 @@ export function colourBar(shading: Shading, x: number, y: number, width: number)
 
 /** Three significant digits, plus the leading ones that all values of a narrow range have in common. */
 function digitsForRange(low: number, high: number): number {
-  // The factor 1.01 keeps a range that starts just above 0 from getting a further digit.
+  // The count is log₁₀ of the largest magnitude over the width of the range. The factor 1.01 keeps a range that starts
+  // just above 0 from getting a further digit.
   const commonDigits = Math.ceil(Math.log10(Math.max(-low, high) / (high - low) / 1.01));
   return Math.min(MAX_DIGITS, 3 + Math.max(0, commonDigits));
 }

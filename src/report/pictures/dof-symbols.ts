@@ -15,7 +15,7 @@ const NORMAL_ARROW = 'M0 0v14m-4 -6l4 6l4 -6';
  * - a dot for a value;
  * - a ring for a first derivative, and a larger one for a second;
  * - a square for a moment over the cell;
- * - a bar along the edge for a moment over it, further inside the cell for each higher moment;
+ * - a bar along the edge for a moment over it, further inside the cell for each further moment of that edge;
  * - an outward arrow for a normal derivative, together with the bar if a moment of it is taken.
  */
 export function dofSymbol(dof: FunctionalDof, cell: CellKind, [x, y]: Point, isHighlighted: boolean): Markup {
@@ -37,6 +37,7 @@ export function dofSymbol(dof: FunctionalDof, cell: CellKind, [x, y]: Point, isH
 
   // The path is drawn in coordinates whose x runs along the edge, and whose y points out of the cell.
   const [dx, dy] = directionOf(...sideEnds(cell, dof.side));
+  // The angle is negated, since y points up in the reference cell and down in the picture.
   const transform = `translate(${x} ${y}) rotate(${(-180 / Math.PI) * Math.atan2(dy, dx)})`;
   const bar = moment ? `M-22 ${-4 - 4 * moment.rank}h44` : '';
   const arrow = derivative === 'normal' ? NORMAL_ARROW : '';

@@ -1,4 +1,6 @@
-// The picture of a solution: u, |∇u| or the error in colours, under the flux, the interfaces and the probes.
+// The picture of a solution: u, |∇u| or the error in colours. Over these are drawn the flux −K∇u, the interfaces
+// between materials, and the probes, which are the points at which u is reported. A frame maps the plane into a box of
+// the picture, and a raster holds samples of a quantity on a grid over that box.
 
 import { interpolateInferno, interpolateMagma } from 'd3-scale-chromatic';
 import { specWithValues } from '../../bases/spec.js';
@@ -25,7 +27,7 @@ import { rasterOf, type Quantity, type Raster } from './raster.js';
 import { contourShading, pixelShading, withoutPeaks, type Shading } from './shading.js';
 import { croppingRemark, frameOnMesh } from './visible-part.js';
 
-/** The outcome of a job that has kept its solution. */
+/** The outcome of a solve that has succeeded. Its `row` holds the figures, which are the reported quantities. */
 export type Drawable = Outcome & Required<Pick<Outcome, 'model' | 'mesh' | 'setting' | 'solution'>>;
 
 export const isDrawable = (outcome?: Outcome): outcome is Drawable => outcome?.solution !== undefined;
@@ -58,7 +60,10 @@ const FLUX_CAPTIONS: Record<FluxStyle, string> = {
   none: '',
 };
 
-/** The name of an outcome for a title: its basis, with the values of its parameters, and its refinement level. */
+/**
+ * The name of an outcome for a title: its basis, with the values of its parameters, and its refinement level. A row
+ * with `intervals`, or error bars, is from the `solve` command and has no level.
+ */
 export function drawableName({ row, model }: Drawable): string {
   return row.intervals ? row.basis : rowName({ ...row, basis: specWithValues(row.basis, model.parameters) });
 }
@@ -80,7 +85,7 @@ export function solutionDrawing(outcome: Drawable, options: PictureOptions, fram
   if (show === 'mesh') return meshDrawing(outcome.mesh, frame, model.probes, line);
 
   const colouring = colouringOf(outcome, show);
-  // The flux of a constant solution is round-off.
+  // The flux of a constant solution is round-off. A range that is not known is NaN, and does not count as constant.
   const isConstant = isConstantRange(row.min_u ?? NaN, row.max_u ?? NaN);
   const fluxStyle = isConstant ? 'none' : (options.flux ?? colouring.defaultFlux);
   const quantity = fluxStyle === 'none' ? colouring.quantity : withFlux(colouring.quantity, setting.materials);
@@ -151,11 +156,12 @@ function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colou
       shade: (raster, frame) => pixelShading(raster, frame, interpolateInferno),
     };
   }
-  const truth = errorBaselineOf(outcome);
+  // The error is measured against the exact solution, or else against a much more accurate computed one.
+  const baseline = errorBaselineOf(outcome);
   return {
-    name: truth.isExact ? '|u − uₕ|' : '|u − uₕ|, against a reference solution',
-    quantity: errorAgainst(truth.valuesAt),
-    solution: truth.solution,
+    name: baseline.isExact ? '|u − uₕ|' : '|u − uₕ|, against a reference solution',
+    quantity: errorAgainst(baseline.valuesAt),
+    solution: baseline.solution,
     sampleDensity: IMAGE_DENSITY,
     extremes: [],
     defaultFlux: 'none',

@@ -1,5 +1,6 @@
-// Draws the flux −K∇u over a picture of a solution, as streamlines or as arrows. The flux is read from channels 1 and 2
-// of a raster. Points and lengths are in pixels of the picture.
+// Draws the flux −K∇u over a picture of a solution, as streamlines or as arrows. Its x and y components are read from
+// channels 1 and 2 of a raster, a grid of samples over the box of the picture. Points and lengths are in pixels of the
+// picture.
 
 import { times } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -17,7 +18,8 @@ const SEED_SPACING = SPACING / 3;
 const STEP_LENGTH = 1.5;
 const MIN_LINE_LENGTH = 18;
 /**
- * No interface bends a streamline by more than 120° in one step. Such a turn means that it has passed an extreme of u.
+ * A turn of more than 120° within half a step is taken to mean that the streamline has passed an extreme of u. The
+ * angle is this wide so that a line goes on where an interface between materials refracts it.
  */
 const MIN_TURN_COSINE = -0.5;
 
@@ -149,7 +151,10 @@ export function fluxLines(raster: Raster, frame: Frame): Point[][] {
   return lines;
 }
 
-/** Follows the flux by the midpoint rule, until the line leaves the domain, nears another line, or turns back. */
+/**
+ * Follows the flux by the midpoint rule, or runs against it if `step` is negative, until the line leaves the domain,
+ * nears another line, or turns back.
+ */
 function traceStreamline(
   field: FluxField,
   drawnPoints: PointBins,
@@ -177,11 +182,13 @@ export function fluxArrows(raster: Raster, frame: Frame): Point[][] {
   const field = new FluxField(raster, frame);
   const seeds = field.seeds(SPACING);
   if (seeds.length === 0) return [];
+  // The seeds are sorted with the strongest flux first.
   const fullLengthFlux = seeds[Math.floor((1 - UNCUT_ARROW_FRACTION) * seeds.length)].magnitude;
   const arrows: Point[][] = [];
   for (const { pixel, magnitude } of seeds) {
     const direction = field.directionAt(pixel);
     const halfLength = MAX_ARROW_HALF_LENGTH * Math.min(1, magnitude / fullLengthFlux);
+    // An arrow of under two pixels would show no direction.
     if (!direction || halfLength < 1) continue;
     arrows.push([addScaledVector(pixel, direction, -halfLength), addScaledVector(pixel, direction, halfLength)]);
   }

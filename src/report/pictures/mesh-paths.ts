@@ -25,7 +25,11 @@ const CURVE_STEP_PIXELS = 6;
 const MIN_CURVE_STEPS = 8;
 const MAX_CURVE_STEPS = 2048;
 
-/** The paths of one mesh in one frame. A facet is a side of a cell, directed anticlockwise around that cell. */
+/**
+ * The paths of one mesh in one frame, which maps the plane to pixels. A facet is a side of a cell, directed
+ * anticlockwise around that cell, and `mesh.corners[facet]` is the vertex at which it starts. An edge has two facets,
+ * except on the boundary, where the second is negative.
+ */
 export class MeshPaths {
   private readonly pointsOn: (facet: number, steps: number) => Point[];
 
@@ -81,7 +85,8 @@ export class MeshPaths {
           end = endOfFacet(mesh, facet);
           facet = unusedFrom.get(end)?.pop();
         }
-        path += clippedPath(this.frame, pixels, end === start);
+        const isLoop = end === start;
+        path += clippedPath(this.frame, pixels, isLoop);
       }
     }
     return path;
@@ -96,7 +101,9 @@ export class MeshPaths {
 
     const length = distanceBetween(start, end);
     let steps = MIN_CURVE_STEPS;
-    if (isInBox(frame, start, 2 * length)) {
+    // A facet that starts more than two chord lengths outside the box is taken to be out of sight.
+    const mayBeVisible = isInBox(frame, start, 2 * length);
+    if (mayBeVisible) {
       // Powers of 2 keep down the number of different samplings, each of which is tabulated.
       const smoothSteps = 2 ** Math.ceil(Math.log2(length / CURVE_STEP_PIXELS));
       steps = Math.min(MAX_CURVE_STEPS, Math.max(MIN_CURVE_STEPS, smoothSteps));

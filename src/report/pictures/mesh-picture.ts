@@ -1,5 +1,5 @@
-// The picture of a mesh: its cells, its regions in tints and its named sets of edges in colours, with a legend of those
-// names. Lengths are in pixels.
+// The picture of a mesh: its cells, its regions (named sets of cells) in tints and its named sets of edges in colours,
+// with a legend of those names. A frame maps the plane into a box of the picture. Lengths are in pixels.
 
 import { countWithNoun } from '../../base/text.js';
 import type { ProbePoint } from '../../case/outputs/outputs.js';
@@ -22,7 +22,7 @@ const MAX_DRAWN_CELLS = 20_000;
 /** With more cells than this, their edges are drawn thinner. */
 const MAX_CELLS_FOR_THICK_EDGES = 3000;
 /** At most this many regions, and as many sets of edges, are marked and named. */
-const MAX_NAMED_PARTS = 22;
+const MAX_NAMED_GROUPS = 22;
 /** Once the colours are used up, they are repeated with the next of these patterns of dashes. */
 const DASH_PATTERNS = [undefined, '8 3', '2 3'];
 
@@ -36,7 +36,7 @@ const LINE_KEY = 'h22';
 const REGION_KEY = 'v-6h22v12h-22z';
 
 /** A region or a set of edges, as it is drawn. */
-interface NamedPart {
+interface NamedGroup {
   readonly name: string;
   /** Its path data in the picture. */
   readonly d: string;
@@ -50,7 +50,9 @@ export function meshPicture(title: string, mesh: Mesh, window?: Bounds, probes?:
   return pictureOfDrawing(title, meshDrawing(mesh, frameOnMesh(mesh, window), probes));
 }
 
-/** Draws a mesh in a frame, and marks on it the probes and the line along which u is plotted. */
+/**
+ * Draws a mesh in a frame, and marks on it the probes, at which u is reported, and the line along which u is plotted.
+ */
 export function meshDrawing(
   mesh: Mesh,
   frame: Frame,
@@ -62,11 +64,11 @@ export function meshDrawing(
   const regions = namedRegions(mesh, paths);
   const cells = visibleCells(mesh, frame.bounds);
   const areCellsDrawn = cells.length <= MAX_DRAWN_CELLS;
-  const drawPart = ({ d, style }: NamedPart): Markup => tag('path', { d, ...style });
+  const drawGroup = ({ d, style }: NamedGroup): Markup => tag('path', { d, ...style });
   const layers = clipToBox(
     frame,
     tag('path', { d: paths.aroundDomain(), fill: '#f6f6f6', stroke: '#222' }),
-    regions.map(drawPart),
+    regions.map(drawGroup),
     tag('path', {
       d: areCellsDrawn ? paths.alongEdges(edgesOfCells(mesh, cells)) : '',
       fill: 'none',
@@ -74,7 +76,7 @@ export function meshDrawing(
       'stroke-width': cells.length > MAX_CELLS_FOR_THICK_EDGES ? 0.25 : 0.5,
       'stroke-linejoin': 'round',
     }),
-    edgeSets.map(drawPart),
+    edgeSets.map(drawGroup),
     line && lineMark(frame, line),
   );
 
@@ -91,8 +93,8 @@ export function meshDrawing(
   );
 }
 
-function namedEdgeSets(mesh: Mesh, paths: MeshPaths): NamedPart[] {
-  return mesh.facetSets.slice(0, MAX_NAMED_PARTS).map((set, k) => ({
+function namedEdgeSets(mesh: Mesh, paths: MeshPaths): NamedGroup[] {
+  return mesh.facetSets.slice(0, MAX_NAMED_GROUPS).map((set, k) => ({
     name: set.name,
     d: paths.alongEdges(edgesOfSet(mesh, set)),
     key: LINE_KEY,
@@ -105,10 +107,10 @@ function namedEdgeSets(mesh: Mesh, paths: MeshPaths): NamedPart[] {
   }));
 }
 
-function namedRegions(mesh: Mesh, paths: MeshPaths): NamedPart[] {
+function namedRegions(mesh: Mesh, paths: MeshPaths): NamedGroup[] {
   // Regions take the colours in reverse, so that the first few differ from those of the first sets of edges.
   const colours = COLOURS.toReversed();
-  return mesh.regions.slice(0, MAX_NAMED_PARTS).map((region, k) => ({
+  return mesh.regions.slice(0, MAX_NAMED_GROUPS).map((region, k) => ({
     name: region.name,
     d: paths.aroundCells(region.members),
     key: REGION_KEY,
@@ -136,12 +138,12 @@ function edgesOfCells(mesh: Mesh, cells: Int32Array): number[] {
   return [...edges];
 }
 
-/** Lists the parts row by row, in as many columns as fit the width. */
-function legendOf(parts: readonly NamedPart[], left: number, top: number, width: number): Legend {
-  const names = parts.map(({ name }) => truncateText(name, MAX_NAME_LENGTH));
+/** Lists the groups row by row, in as many columns as fit the width. */
+function legendOf(groups: readonly NamedGroup[], left: number, top: number, width: number): Legend {
+  const names = groups.map(({ name }) => truncateText(name, MAX_NAME_LENGTH));
   const maxNameWidth = Math.max(0, ...names.map((name) => textWidth(name, LEGEND_FONT_SIZE)));
   const columns = Math.max(1, Math.floor(width / (LEGEND_KEY_WIDTH + maxNameWidth)));
-  const content = parts.map(({ key, style }, k) => {
+  const content = groups.map(({ key, style }, k) => {
     const x = left + ((k % columns) * width) / columns;
     const y = top + 8 + LEGEND_LINE_HEIGHT * Math.floor(k / columns);
     return [
@@ -149,5 +151,5 @@ function legendOf(parts: readonly NamedPart[], left: number, top: number, width:
       label(x + 28, y + 4, names[k], { 'font-size': LEGEND_FONT_SIZE }),
     ];
   });
-  return { content, height: LEGEND_LINE_HEIGHT * Math.ceil(parts.length / columns) + 4 };
+  return { content, height: LEGEND_LINE_HEIGHT * Math.ceil(groups.length / columns) + 4 };
 }

@@ -1,5 +1,6 @@
-// The quantities of a solution that a raster can hold. Each is computed from the solution at some points of one cell,
-// where `values` has u, ∂u/∂x and ∂u/∂y for each point, and `determinants` the Jacobian determinant of the cell's map.
+// The quantities of a solution that a picture can show. A quantity has one or more channels, each a number at every
+// point: channel 0 is what the colours show. Each is computed from the solution at some points of one cell, where
+// `values` has u, ∂u/∂x and ∂u/∂y for each point, and `determinants` the Jacobian determinant of the cell's map.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { withCapacity } from '../../base/memory.js';
@@ -8,7 +9,7 @@ import type { Materials } from '../../poisson/problem/materials.js';
 import { MIN_DETERMINANT_FRACTION } from '../../solution/extremes/largest-gradient.js';
 import type { Quantity } from './raster.js';
 
-/** The solution u itself. */
+/** The computed solution itself. */
 export const SOLUTION_VALUE: Quantity = {
   channelCount: 1,
   evaluate({ values, count }, _cell, [out]) {
@@ -39,7 +40,10 @@ export function errorAgainst(evaluateReference: Kernel): Quantity {
   };
 }
 
-/** Adds to a quantity of one channel the two components of the flux −K∇u, as channels 1 and 2. */
+/**
+ * Adds to a quantity of one channel the two components of the flux −K∇u, as channels 1 and 2. K is the symmetric
+ * diffusion tensor of the cell's material.
+ */
 export function withFlux(quantity: Quantity, materials: Materials): Quantity {
   const evaluateDiffusion = materials.list.map(({ diffusion }) => compile(diffusion.entries));
   /** The entries xx, xy and yy of K at each point. */

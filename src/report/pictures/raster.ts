@@ -19,12 +19,13 @@ export interface Raster {
   readonly width: number;
   readonly height: number;
   /**
-   * Channel 0 is what the colours show, and goes on a few pixels past the boundary. A pixel with no value holds NaN.
+   * One array for each component of the quantity. Channel 0 is what the colours show, and goes on a few pixels past the
+   * boundary. Channels 1 and 2, if present, are the flux. A pixel with no value holds NaN.
    */
   readonly channels: readonly Float64Array[];
-  /** 1 for each pixel whose centre is in the domain. */
+  /** 1 for each pixel that got a value from a cell, and 0 outside the domain and where the quantity is not finite. */
   readonly isInside: Uint8Array;
-  /** The range of channel 0 over the visible part of the domain. */
+  /** The range of channel 0 over the visible points at which it was evaluated, or 0 to 0 if there are none. */
   readonly low: number;
   readonly high: number;
 }
@@ -32,7 +33,10 @@ export interface Raster {
 /** What is to be drawn of a solution. */
 export interface Quantity {
   readonly channelCount: number;
-  /** An error oscillates within each cell, so a pixel that covers much of a cell shows the largest value in it. */
+  /**
+   * Whether it is the magnitude of an error. That oscillates within each cell, so a pixel that covers much of a cell
+   * shows the largest value in it.
+   */
   readonly isError?: boolean;
   /** Writes each channel at the points where the solution has been sampled in a cell. */
   evaluate(sampled: SolutionValues, cell: number, channels: readonly Float64Array[]): void;
@@ -81,6 +85,7 @@ export function rasterOf(
   const tessellationsOf = memoize((element: LocalSolution) =>
     memoize((divisions: number) => painter.tessellate(element, divisions)),
   );
+  // A block is a run of cells with the same finite element, and `element` evaluates the solution on them.
   for (const { first, end, element } of solution.blocks) {
     for (let cell = first; cell < end; cell++) {
       if (mayBeVisible(cell)) painter.paintCell(cell, element, tessellationsOf(element));
@@ -119,6 +124,7 @@ class Painter {
   tessellate(element: LocalSolution, divisions: number, part?: readonly Point[]): Tessellation {
     const { points, triangles } = subdivisionOf(element.cell)(divisions);
     const sampled = new SolutionValues(this.mesh, element, part ? mapIntoPart(part, points) : points);
+    // These are arrays with one number for each point.
     const [xs, ys, ...channels] = slices(2 + this.quantity.channelCount, sampled.count);
     return { sampled, triangles, xs, ys, channels };
   }
@@ -128,6 +134,7 @@ class Painter {
     const extent = this.extentInPixels(cell);
     // One division more than the degree keeps the samples off the nodes, where the error is smallest.
     const minDivisions = this.quantity.isError ? Math.min(MAX_FORCED_DIVISIONS, element.degree + 1) : 1;
+    // Powers of 2 let many cells share a tessellation, and can be halved when a cell is quartered.
     const divisions = Math.max(minDivisions, 2 ** Math.ceil(Math.log2(extent / PIXELS_PER_DIVISION)));
     if (divisions > MAX_DIVISIONS) {
       this.paintPart(cell, element, CORNERS[element.cell], divisions);
@@ -142,6 +149,7 @@ class Painter {
   private extentInPixels(cell: number): number {
     const { mesh, scaleX, scaleY } = this;
     const { points, corners } = mesh;
+    // `corners` has four places for each cell, of which a triangle uses three.
     const first = corners[4 * cell];
     let extent = 0;
     for (let k = 1; k < cornerCount(mesh, cell); k++) {
@@ -156,7 +164,8 @@ class Painter {
   /** Paints the part of a cell that has these reference corners. A large part is quartered recursively. */
   private paintPart(cell: number, element: LocalSolution, part: readonly Point[], divisions: number): void {
     if (divisions <= MAX_DIVISIONS) {
-      this.paint(cell, this.tessellate(element, divisions, part), false);
+      const keepsPeaks = false;
+      this.paint(cell, this.tessellate(element, divisions, part), keepsPeaks);
       return;
     }
     const quartering = subdivisionOf(element.cell)(2);
@@ -164,6 +173,7 @@ class Painter {
     for (const corners of quartering.cells) {
       const quarter = corners.map((k): Point => [points[2 * k], points[2 * k + 1]]);
       const box = boundsOf(packPoints(quarter.map((corner) => pointInCell(this.mesh, cell, corner))));
+      // The box holds only the corners, so a curved quarter is allowed to reach some way beyond it.
       const bulge = isCurved(this.mesh, cell) ? sizeOfBox(box) / 4 : 0;
       if (gapBetween(box, this.bounds) <= bulge) this.paintPart(cell, element, quarter, divisions / 2);
     }
@@ -191,6 +201,7 @@ class Painter {
       this.high = Math.max(this.high, values[q]);
       if (!keepsPeaks) continue;
       const pixel = nearestIndex(ys[q], height) * width + nearestIndex(xs[q], width);
+      // The negated test also fills a pixel that still holds NaN.
       if (!(pixelValues[pixel] > values[q])) pixelValues[pixel] = values[q];
     }
     for (let k = 0; k < triangles.length; k += 3) {
@@ -250,7 +261,10 @@ function nearestIndex(position: number, count: number): number {
   return Math.min(count - 1, Math.max(0, Math.round(position)));
 }
 
-/** Copies values into neighbouring pixels that have none, so that the outline and not the pixels ends the colours. */
+/**
+ * Copies values into neighbouring pixels that have none, so that the colours reach the boundary of the domain, along
+ * which the picture then clips them.
+ */
 function extendPastBoundary(values: Float64Array, width: number): void {
   for (let round = 0; round < EXTENSION_PIXELS; round++) {
     const before = values.slice();

@@ -1,4 +1,5 @@
-// Turns channel 0 of a raster into colours: filled contours for a solution, or an image for a magnitude.
+// Turns a raster, a grid of samples whose channel 0 holds the quantity to be shown, into colours: filled contours for a
+// solution, or an image for a magnitude.
 
 import { contours } from 'd3-contour';
 import { scaleLinear } from 'd3-scale';
@@ -7,7 +8,7 @@ import { encode } from 'fast-png';
 import { times } from '../../base/arrays.js';
 import { base64 } from '../../base/encoding.js';
 import type { Frame, PixelBox } from '../svg/frame.js';
-import { pathThrough, tag, type Content, type Markup } from '../svg/markup.js';
+import { closedPathThrough, tag, type Content, type Markup } from '../svg/markup.js';
 import { isConstantRange } from '../svg/ticks.js';
 import type { Raster } from './raster.js';
 
@@ -29,7 +30,7 @@ const APPROXIMATE_BAND_COUNT = 14;
 const SHADE_COUNT = 128;
 /** Contours whose path data would have more characters than this are drawn as an image instead. */
 const MAX_PATH_CHARACTERS = 400_000;
-/** The fraction of the visible area that is counted as a peak. */
+/** A peak is the highest, or the lowest, values on this fraction of the visible area. */
 const PEAK_AREA_FRACTION = 0.005;
 
 /**
@@ -37,6 +38,7 @@ const PEAK_AREA_FRACTION = 0.005;
  * all the colours. Returns undefined if what remains is constant.
  */
 export function withoutPeaks(raster: Raster, ends: readonly ('low' | 'high')[]): Raster | undefined {
+  // A typed array sorts by numeric value.
   const values = raster.channels[0].filter((value, pixel) => raster.isInside[pixel] && !Number.isNaN(value)).sort();
   const peakPixels = Math.floor(PEAK_AREA_FRACTION * values.length);
   const low = ends.includes('low') ? values[peakPixels] : raster.low;
@@ -75,7 +77,7 @@ function regionsAbove({ width, height, channels, low }: Raster, box: PixelBox, l
     // Every second point is enough to draw, except on the border, where dropping one could cut a corner.
     const thinned = ring.filter((point, k) => k % 2 === 0 || isOnBorder(point));
     const pixels = thinned.map(([i, j]) => [box.x + (i * box.width) / width, box.y + (j * box.height) / height]);
-    return pathThrough(pixels, true);
+    return closedPathThrough(pixels);
   };
   return levels.map((level) => tracer.contour(values, level).coordinates.flat().map(ringPath).join(''));
 }
@@ -90,6 +92,7 @@ export function pixelShading(raster: Raster, { box }: Frame, colourAt: (fraction
   const levels = times(high > 0 ? SHADE_COUNT : 1, (k) => (k / SHADE_COUNT) ** 2 * high);
   const shadeOf = (value: number): number => {
     const shade = Math.floor(SHADE_COUNT * Math.sqrt(value / high));
+    // The shade is NaN for a pixel with no value, and if the magnitude is 0 everywhere.
     return Number.isNaN(shade) ? 0 : Math.min(SHADE_COUNT - 1, shade);
   };
   return { low: 0, high, levels, colours, exponent: 1 / 2, content: paletteImage(raster, box, colours, shadeOf) };
@@ -102,6 +105,7 @@ function paletteImage(
   colours: readonly string[],
   colourIndexOf: (value: number) => number,
 ): Markup {
+  // The digits of red, green and blue start at these places in #rrggbb.
   const palette = colours.map((colour) => [1, 3, 5].map((start) => parseInt(colour.slice(start, start + 2), 16)));
   const data = new Uint8Array(channels[0].map(colourIndexOf));
   const png = encode({ width, height, channels: 1, palette, data });

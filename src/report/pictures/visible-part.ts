@@ -1,4 +1,5 @@
-// Which part of the plane a picture of a mesh shows, and which cells can be seen in it.
+// Which part of the plane a picture of a mesh shows, and which cells can be seen in it. A window is a rectangle of the
+// plane, and a frame maps one into a box of pixels. A facet is one side of one cell.
 
 import { times } from '../../base/arrays.js';
 import { memoize, memoizePerObject } from '../../base/cache.js';
@@ -38,13 +39,17 @@ export function facetSampler(mesh: Mesh): (facet: number, steps: number) => Poin
   };
 }
 
-/** Returns a test of whether part of a cell may lie within some bounds. A curved cell may bulge by half its size. */
+/**
+ * Returns a test of whether part of a cell may lie within some bounds. A curved cell is assumed to reach beyond the box
+ * of its corners by at most half the longer side of that box.
+ */
 export function visibilityTest(mesh: Mesh, bounds: Bounds): (cell: number) => boolean {
   const extremes = new Float64Array(4);
   return (cell) => {
     setBoxOfCells(mesh, cell, cell + 1, extremes);
     const box = { left: extremes[0], bottom: extremes[1], right: extremes[2], top: extremes[3] };
     const bulge = isCurved(mesh, cell) ? sizeOfBox(box) / 2 : 0;
+    // The gap is negative if the two overlap.
     return gapBetween(box, bounds) < bulge;
   };
 }
@@ -65,6 +70,7 @@ export function frameOnMesh(mesh: Mesh, window = boundsToDraw(mesh), maxSize?: P
 /** A sentence for the caption if the frame cuts off more than a pixel of the mesh, and otherwise the empty string. */
 export function croppingRemark(mesh: Mesh, frame: Frame): string {
   const { left, right, bottom, top } = boundsToDraw(mesh);
-  const isShown = (point: Point): boolean => isInBox(frame, pixelOf(frame, point), 1);
+  const marginPixels = 1;
+  const isShown = (point: Point): boolean => isInBox(frame, pixelOf(frame, point), marginPixels);
   return isShown([left, bottom]) && isShown([right, top]) ? '' : 'This is part of the domain.';
 }

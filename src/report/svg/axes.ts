@@ -1,4 +1,5 @@
-// Draws the x and y axes around a picture of the plane. Lengths are in pixels.
+// Draws the x and y axes around a picture of the plane. A frame has the `bounds` that are shown of the plane, and the
+// `box` of the picture that they fill. Lengths are in pixels, and y runs downward.
 
 import { pixelOf, scalesOf, type Frame } from './frame.js';
 import { label, pathThrough, tag, type Markup } from './markup.js';

@@ -1,5 +1,5 @@
-// Lays out a picture of the plane: the frame with its axes, and under those a legend and a caption. Lengths are in
-// pixels.
+// Lays out a picture of the plane: the frame, whose `box` is the rectangle in which the plane is drawn, with its axes,
+// and under those a legend and a caption. Lengths are in pixels.
 
 import { axesOf } from './axes.js';
 import { MARGINS, type Frame } from './frame.js';

@@ -43,7 +43,12 @@ export function label(x: number, y: number, text: string, attributes: Attributes
 }
 
 /** The data of an SVG path that joins some points by straight lines. */
-export function pathThrough(points: readonly (readonly number[])[], isClosed = false): string {
+export function pathThrough(points: readonly (readonly number[])[]): string {
   const coordinates = points.map(([x, y]) => `${roundCoordinate(x)} ${roundCoordinate(y)}`);
-  return `M${coordinates.join(' ')}${isClosed ? 'Z' : ''}`;
+  return `M${coordinates.join(' ')}`;
+}
+
+/** The data of an SVG path around the polygon with these corners. */
+export function closedPathThrough(points: readonly (readonly number[])[]): string {
+  return `${pathThrough(points)}Z`;
 }

@@ -24,6 +24,7 @@ export function linearTicks(name: string, low: number, high: number, count: numb
   const values = scaleLinear([low, high], [0, 1]).ticks(count);
   const ticks = values.map((value) => ({ value, text: tickText(value, TICK_DIGITS) }));
   const labelsFit = ticks.every(({ text }) => text.length <= MAX_LABEL_LENGTH);
+  // The range is further from 0 than it is wide.
   const isFarFromZero = low > high - low || -high > high - low;
   if (labelsFit || !isFarFromZero) return { title: name, ticks };
 
@@ -34,7 +35,7 @@ export function linearTicks(name: string, low: number, high: number, count: numb
   };
 }
 
-/** A number in its usual form, or with an exponent if that is too long and this is shorter. */
+/** A number in its usual form, unless that is too long for a label and the form with an exponent is shorter. */
 function tickText(value: number, digits: number): string {
   const usual = briefNumber(value, digits);
   const withExponent = exponentText(Number(value.toPrecision(digits)));

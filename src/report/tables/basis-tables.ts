@@ -1,5 +1,6 @@
-// Tables that describe finite-element bases: a list with a line for each, and the full account of one. The properties
-// come from bases/analysis/, and this file only puts them into words.
+// Tables that describe finite-element bases: a list with a line for each, and the full description of one. The
+// properties come from bases/analysis/, and this file only puts them into words. A figure is a number by which bases
+// are compared, and a bubble is an interior function that has no node.
 
 import { times } from '../../base/arrays.js';
 import { briefNumber } from '../../base/text.js';
@@ -26,8 +27,9 @@ interface OrderClaim {
 const MAX_LISTED_LOADS = 4;
 
 /**
- * A basis that reproduces polynomials up to degree p has at most the order p + 1. A lower order comes from its jumps
- * between cells, and the analysis of those gives only a lower bound.
+ * A basis that reproduces all polynomials up to its complete degree p has at most the order p + 1. With no source, p is
+ * its harmonic degree, up to which it reproduces the harmonic polynomials. A lower order comes from its jumps between
+ * cells, and the analysis of those gives only a lower bound. The order 0 means that convergence is not shown.
  */
 function orderClaimOf(basis: BasisProperties, equation: Equation): OrderClaim {
   const order = equation === 'laplace' ? basis.laplace_order : basis.poisson_order;
@@ -79,7 +81,10 @@ const PROPERTY_COLUMNS: Column<BasisProperties>[] = [
   { heading: 'Poisson', cell: (basis) => orderSymbol(orderClaimOf(basis, 'poisson')) },
 ];
 
-/** The figures by which the members of a family of bases are compared. */
+/**
+ * The figures by which the members of a family of bases are compared. On the reference cell, the Gram condition is the
+ * condition number of the mass matrix, the stiffness trace is Σ∫|∇Nᵢ|², and the Laplacian residual is Σ∫(ΔNᵢ)².
+ */
 const FIGURE_COLUMNS: Column<BasisProperties>[] = [
   { heading: 'nodal loads', isText: true, cell: nodalLoadsText },
   { heading: 'Gram condition', cell: (basis) => basis.gram_condition.toFixed(3) },
@@ -99,10 +104,14 @@ export function basisList(bases: readonly BasisProperties[], show: 'description'
 
 /** The figures of one basis, with a line for each. */
 export function basisFigures(basis: BasisProperties): Table {
-  return propertyTable(FIGURE_COLUMNS.map(({ heading, cell }) => [heading, cell(basis, 0)]));
+  const indexInGroup = 0;
+  return propertyTable(FIGURE_COLUMNS.map(({ heading, cell }) => [heading, cell(basis, indexInGroup)]));
 }
 
-/** The full account of one element of a basis. `formulas` are its shape functions as text, if they are to be shown. */
+/**
+ * The full description of one element of a basis, which has one for each kind of cell. `formulas` are its shape
+ * functions as text, if they are to be shown.
+ */
 export function basisSection(
   basis: BasisProperties,
   element: Element,

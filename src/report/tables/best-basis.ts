@@ -2,7 +2,8 @@
 // same cost, so each curve of error against cost is interpolated, linearly on log–log axes, at the greatest cost that
 // all reach.
 //
-// A "comparison" below is the curves of the bases at one combination of swept values.
+// A curve has a point for each refinement level of one basis, and the `row` of a point holds the results of that solve.
+// A "comparison" below is the curves of the bases at one value of each parameter that the study sweeps.
 
 import { groupBy } from '../../base/arrays.js';
 import { briefNumber, countWithNoun, integerText } from '../../base/text.js';
@@ -46,7 +47,7 @@ export function bestAtEqualDofs(comparisons: readonly Curve[][], measure: string
   return describeWinner(rankings, 'dofs', measure);
 }
 
-/** `measure` is the name of the error that the curves hold. */
+/** The time of a solve is modelled as its dofs times the best time per dof of its basis. `measure` names the error. */
 export function bestAtEqualTime(comparisons: readonly Curve[][], measure: string): Finding {
   const secondsPerDof = bestSecondsPerDof(comparisons.flat());
   if (comparisons.flat().some(({ basis }) => !secondsPerDof.has(basis))) {
@@ -98,7 +99,7 @@ function rankAtEqualCost(curves: readonly Curve[], costOf: CostOf): Ranking {
 
 /**
  * The error e·(cost/c)^s, where c and e belong to the first solve that costs at least as much, and s is the log–log
- * slope.
+ * slope from the solve before it. If there is none before it, s comes from theory.
  */
 function errorAtCost(curve: Curve, cost: number, costOf: CostOf): ErrorAtCost {
   const index = curve.points.findIndex(({ row }) => costOf(row) >= cost);
@@ -114,6 +115,7 @@ function errorAtCost(curve: Curve, cost: number, costOf: CostOf): ErrorAtCost {
     slope = 0;
   } else {
     // The cost goes as 1/h², and the error as h to the power of its order.
+    // The order of a curve is 0 if theory gives none.
     slope = -(curve.order || DEFAULT_ORDER) / 2;
   }
   return { curve, row, error: error * (cost / costOf(row)) ** slope, isProjected: index === 0 };

@@ -1,5 +1,6 @@
-// Turns the rows of one case into error curves, one for each convergence series. Charts plot these curves, and the
-// findings of a report compare them.
+// Turns the rows of one case into error curves, one for each convergence series. A row holds the results of one solve,
+// and a series is the refinement levels of one basis at one value of each swept parameter. Charts plot these curves,
+// and the findings of a report compare them.
 
 import { groupBy } from '../../base/arrays.js';
 import { seriesKey, type Row } from '../../study/rows/row.js';
@@ -38,7 +39,8 @@ interface ErrorMeasure {
 
 const L2_ERROR: ErrorMeasure = {
   name: 'L2 error',
-  // Older result files hold the error against a reference only as `reference_distance`.
+  // With no exact solution, the error is against a much more accurate reference solution. `reference_distance` equals
+  // `reference_l2_error`, which older result files lack.
   errorOf: (row) => row.l2_error ?? row.reference_distance,
   orderOf: (l2Order) => l2Order,
 };

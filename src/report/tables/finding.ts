@@ -1,4 +1,5 @@
-// A finding is a conclusion that a report draws from its rows, and shows in a box above its charts and tables.
+// A finding is a conclusion that a report draws from the results of its solves, and shows in a box above its charts and
+// tables.
 
 export interface Finding {
   /** What was asked, such as "Best at equal dofs". */

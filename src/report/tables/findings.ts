@@ -1,5 +1,7 @@
 // Chooses the conclusions that head the report of one case. If several bases or swept values can be compared, those say
-// which is the most accurate. Otherwise they give the main result of the best solve.
+// which is the most accurate. Otherwise they give the main result of the best solve. A row holds the results of one
+// solve, and a figure is a reported quantity. A series is the refinement levels of one basis at one value of each swept
+// parameter, and its curve holds their errors.
 
 import { IN_DOUBLE_PRECISION, NO_ERRORS_PREFIX } from '../../accuracy/reference/reference-sequence.js';
 import { integerText } from '../../base/text.js';
@@ -39,6 +41,7 @@ function unknownWinnerFindings(solved: readonly Row[]): Finding[] {
     .flatMap(({ note }) => note?.split('\n') ?? [])
     .find((line) => line.startsWith(NO_ERRORS_PREFIX));
   if (basisCount < 2 || reason === undefined) return [];
+  // The note has these words if the error is too near to round-off to be measured against a reference solution.
   const hint = reason.includes(IN_DOUBLE_PRECISION)
     ? ' A basis that holds the solution itself has only round-off.'
     : '';
@@ -81,12 +84,12 @@ function mainResultFinding(rows: readonly Row[]): Finding {
     return { heading: 'L2 error', answer: formatError(row.l2_error), detail: `${cost}${rate}.` };
   }
   // An interval that comes this far is that of an infinite figure.
-  const fallback = interval ? intervalText(interval)[0] : 'Not known';
+  const [fallback] = interval ? intervalText(interval) : ['Not known'];
   const caveat = row.no_limit?.includes(name) ? ' It has no finite limit.' : '';
   return { heading, answer: formatValue(figureOf(row, name)) || fallback, detail: `${cost}.${caveat}` };
 }
 
-/** The first output that the case defines, or else the integral of u. */
+/** The first of the outputs, which are the case's own formulas of figures, or else the integral of u. */
 function mainFigureOf({ outputs }: Row): { heading: string; name: string } {
   const [output] = Object.keys(outputs);
   if (output === undefined) return { heading: 'Integral of u', name: INTEGRAL.name };

@@ -1,5 +1,6 @@
-// Prints the error bars of `solve`. Each is an interval that contains the true value of a figure, and is shown as a
-// value and a half-width. The printed interval always contains the computed one.
+// Prints the error bars of the `solve` command. Each is an interval for the true value of a figure, which is a reported
+// quantity such as a flux. Its kind is "bound" if a theorem gives it, and "estimate" if it is cautious but unproved. It
+// is shown as a value and a half-width, and the printed interval contains the computed one.
 
 import type { Interval } from '../../accuracy/intervals/enclose.js';
 import { largestMagnitude } from '../../base/arrays.js';
@@ -22,14 +23,15 @@ const leadingPower = (value: number): number => Math.floor(Math.log10(value));
 
 /**
  * The two parts of a text such as "0.21407580269 ± 1.3e-11". The value ends at its first uncertain digit. The
- * half-width grows by the error of that rounding, and is itself rounded up to two digits. An infinite figure has no
- * half-width.
+ * half-width grows by the error of that rounding, and is itself rounded up to two digits. An infinite figure, whose
+ * value and ends are null, has no half-width.
  */
 export function intervalText({ value, lower, upper, sign = 1 }: Interval): [value: string, halfWidth: string] {
   if (value === null || lower === null || upper === null) return [infinityText(sign), ''];
   const halfWidth = Math.max(upper - value, value - lower);
   if (halfWidth === 0) return [String(value), '0'];
   const digits = Math.min(MAX_PRINTED_DIGITS, leadingPower(Math.abs(value)) - leadingPower(halfWidth) + 1);
+  // If the half-width has a higher leading power than the value, no digit is worth printing.
   const valueText = digits < 1 ? '0' : withSignificantDigits(value, digits);
   const widened = halfWidth + Math.abs(Number(valueText) - value);
   const unit = 10 ** (leadingPower(widened) - 1);
@@ -70,7 +72,10 @@ export function intervalTable(row: Row): Table {
   return makeTable('', columns, [lines]);
 }
 
-/** A probe is labelled as in "centre = u(0.5, 0.5)", and any other figure by its heading. */
+/**
+ * A probe, which is the value of u at a point, is labelled as in "centre = u(0.5, 0.5)", and any other figure by its
+ * heading.
+ */
 function labelOf(row: Row, name: string): string {
   const probeIndex = probeIndexOf(name);
   const probe = probeIndex === undefined ? undefined : row.probes[probeIndex];

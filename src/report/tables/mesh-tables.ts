@@ -7,6 +7,7 @@ import { makeTable, propertyTable, type Column, type Section, type Table } from 
 const GROUP_COLUMNS: Column<GroupDescription>[] = [
   { heading: 'group', isText: true, cell: ({ name }) => name },
   { heading: 'kind', isText: true, cell: ({ kind }) => kind },
+  // The tag is the number of the physical group in a Gmsh file.
   { heading: 'tag', cell: ({ tag }) => String(tag ?? '') },
   { heading: 'edges or cells', cell: ({ count }) => integerText(count) },
   { heading: 'length or area', cell: ({ size }) => briefNumber(size, 9) },

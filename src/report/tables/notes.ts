@@ -1,5 +1,7 @@
 // The remarks that go under the tables of one case: its failures, its expectations, the notes of its rows, and a key to
-// the marks in the tables.
+// the marks in the tables. A row holds the results of one solve, and a figure is a reported quantity. An expectation is
+// a condition that the case file sets on the results. A series is the refinement levels of one basis at one value of
+// each swept parameter, and a rate is the order of convergence observed between two levels.
 
 import { groupBy } from '../../base/arrays.js';
 import { countWithNoun } from '../../base/text.js';
@@ -31,7 +33,8 @@ export function notesOf(rows: Row[]): string[] {
 }
 
 function failureNotes(rows: readonly Row[]): string[] {
-  // A row with intervals has not failed. Its message says why `solve` fell short of its digits.
+  // A row with `intervals`, or error bars, has not failed. Its message says why the `solve` command fell short of the
+  // digits asked for.
   return rows
     .filter(({ message }) => message !== null)
     .map((row) => `${row.intervals ? 'Not reached' : rowName(row)}: ${row.message}`);
@@ -40,7 +43,8 @@ function failureNotes(rows: readonly Row[]): string[] {
 function expectationNotes(rows: readonly Row[]): string[] {
   const misses = rows.filter(({ missed }) => missed !== null);
   if (misses.length > 0) return misses.map((row) => `Expectation missed by ${rowName(row)}: ${row.missed}.`);
-  // A shard of a study may lack a rate that is expected. That check is neither met nor missed.
+  // A shard, which runs only a share of a study, may lack the level that a rate needs. A check of that rate is neither
+  // met nor missed.
   const metChecks = rows
     .filter(({ status }) => status === 'ok')
     .flatMap((row) => (row.checks ?? []).filter(({ quantity }) => figureOf(row, quantity) !== null));
@@ -83,6 +87,7 @@ function keyToTables(rows: readonly Row[]): string[] {
         'where that order is one that theory gives.',
     );
   }
+  // Only the rows of a study have job numbers, and only they have rates.
   if (rows.some((row) => row.job !== null && isErrorRoundOff(row))) {
     notes.push('No rate is given where the error is round-off.');
   }

@@ -1,4 +1,5 @@
-// How tables and charts print each kind of number, and how they name a row. A missing number gives an empty cell.
+// How tables and charts print each kind of number, and how they name a row, which is the results of one solve. A
+// missing number gives an empty cell.
 
 import { briefNumber, integerText } from '../../base/text.js';
 import type { Row } from '../../study/rows/row.js';
@@ -22,7 +23,7 @@ export const formatOrder = orBlank((value) => value.toFixed(Number.isInteger(val
 export const formatError = orBlank((value) => value.toExponential(3).replace(/(?<=e[+-])\d$/, '0$&'));
 /** The size h of cells: "0.1250". */
 export const formatCellSize = orBlank((value) => withSignificantDigits(value, 4));
-/** A figure of the solution: "0.140577015". */
+/** A reported quantity, such as the integral of u: "0.140577015". */
 export const formatValue = orBlank((value) => withSignificantDigits(value, 9));
 /** A time in seconds: "2.5 ms", "250 ms" or "2.50 s". */
 export const formatTime = orBlank((seconds) => {
@@ -37,7 +38,7 @@ export function withSignificantDigits(value: number, digits: number): string {
   return needsExponent ? value.toExponential(digits - 1) : value.toPrecision(digits);
 }
 
-/** The swept values of a row: "k=2, p=0.125". */
+/** The values in a row of the parameters that its study sweeps: "k=2, p=0.125". */
 export function sweepText({ sweep }: Pick<Row, 'sweep'>): string {
   return Object.entries(sweep)
     .map(([name, value]) => `${name}=${briefNumber(value, 12)}`)

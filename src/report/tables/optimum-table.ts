@@ -1,4 +1,5 @@
-// The table that the `basis optimize` command prints, with a line for each local minimum that it has found.
+// The table that the `basis optimize` command prints, with a line for each local minimum that it has found. The command
+// varies the parameters of a basis to minimise the `objective`, such as the condition number of the mass matrix.
 
 import { MAX_DIGITS } from '../../base/limits.js';
 import { briefNumber } from '../../base/text.js';
@@ -14,6 +15,7 @@ export function optimumSection({ objective, minima }: Optimum): Section {
     ...Object.keys(best.parameters).map(parameterColumn),
   ];
   const notes: string[] = [];
+  // A minimum that is not isolated has a plateau: the range of each parameter over which the objective stays there.
   const ranges = Object.entries(best.plateau ?? {}).map(
     ([name, [from, to]]) => `${name} from ${briefNumber(from, 3)} to ${briefNumber(to, 3)}`,
   );
@@ -23,6 +25,7 @@ export function optimumSection({ objective, minima }: Optimum): Section {
         'the point given is just one on it.',
     );
   }
+  // A SPEC is the text that names a basis with its parameters, as in "bicubic-family:p=1/32".
   notes.push(`The best as a SPEC: ${best.spec}`);
   return { title: '', tables: [makeTable('', columns, [minima])], notes };
 }

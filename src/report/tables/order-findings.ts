@@ -1,4 +1,6 @@
-// The findings of a study on orders of convergence: which bases lose order, or are promised none, and why.
+// The findings of a study on orders of convergence: which bases lose order, or are promised none, and why. A finding is
+// a conclusion that heads a report. A row holds the results of one solve, and a series is the refinement levels of one
+// basis at one value of each swept parameter.
 
 import { groupBy } from '../../base/arrays.js';
 import type { Row } from '../../study/rows/row.js';
@@ -11,6 +13,7 @@ const MAX_REASONS = 3;
 /** Each series is judged by its finest level. Only the rows of a study, which have job numbers, give findings. */
 export function orderFindings(rows: readonly Row[]): Finding[] {
   const solved = rows.filter(({ status, job }) => status === 'ok' && job !== null);
+  // A row has an `order_note` if theory expects less than the best order of its basis. The note says why.
   const limitedByTheory = lastOfEachSeries(solved).filter((row) => row.order_note !== null);
   const headingOf = (row: Row): string =>
     row.expected_l2_rate === null ? 'No order promised' : 'Lower order expected';

@@ -1,4 +1,5 @@
-// The columns that tables of results are made of. Each has a heading, and prints one field or figure of a row.
+// The columns that tables of results are made of. Each has a heading, and prints one field of a row, which holds the
+// results of one solve. A figure is a reported quantity of the solution, such as its energy or a flux.
 
 import { briefNumber } from '../../base/text.js';
 import type { FigureFamily } from '../../poisson/figures/figure.js';
@@ -45,7 +46,7 @@ export const BASIS_ON_FIRST_ROW: RowColumn = { ...BASIS, cell: (row, index) => (
 export const LEVEL: RowColumn = { ...fieldColumn('level', 'level', formatCount), isKey: true };
 
 export const CELLS = fieldColumn('cells', 'cells', formatCount);
-/** Only OMSE fills this column. */
+/** Only OMSE, the method that optimises its own basis functions on a grid, fills this column. */
 export const GRID_NODES = fieldColumn('grid nodes', 'nodes', formatCount);
 export const DOFS = fieldColumn('dofs', 'dofs', formatCount);
 /** The direct solver takes no iterations, and leaves this column empty. */
@@ -59,6 +60,7 @@ export const L2_ERROR = fieldColumn('L2 error', 'l2_error', formatError);
 export const H1_ERROR = fieldColumn('H1 error', 'h1_error', formatError);
 export const MAX_ERROR = fieldColumn('max error', 'max_error', formatError);
 export const RMS_ERROR = fieldColumn('RMS error', 'rms_error', formatError);
+// With no exact solution, the errors are measured against a much more accurate reference solution.
 export const REFERENCE_L2_ERROR = fieldColumn('L2 error', 'reference_distance', formatError);
 export const REFERENCE_H1_ERROR = fieldColumn('H1 error', 'reference_h1_error', formatError);
 export const EXPECTED_ORDER = fieldColumn('expected order', 'expected_l2_rate', formatOrder);
@@ -71,6 +73,7 @@ export const ENERGY_ERROR_BOUNDS = [
 
 /** Rounds to the four digits with which errors are printed. */
 function formatBound(value: number | null, round: (value: number) => number): string {
+  // A missing value and 0 need no rounding, and have no logarithm.
   if (!value) return formatError(value);
   const lastDigit = 10 ** (Math.floor(Math.log10(value)) - 3);
   return formatError(round(value / lastDigit) * lastDigit);

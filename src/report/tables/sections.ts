@@ -1,6 +1,8 @@
 // Arranges rows of results as tables for a person to read. There are three layouts: for a single solve, for a
 // comparison of bases on one mesh, and for a study over levels. A table drops any column that is empty, so each layout
-// simply lists all the columns that it may need.
+// simply lists all the columns that it may need. A row holds the results of one solve. A figure is a reported quantity,
+// a probe is a point at which u is reported, and an output is a formula of figures that the case defines. The key
+// columns say which solve a line is for.
 
 import { groupBy } from '../../base/arrays.js';
 import { countWithNoun, pointText } from '../../base/text.js';
@@ -46,6 +48,8 @@ import {
 import { makeTable, type Column, type Section, type Table } from './table.js';
 
 const AGAINST_REFERENCE = 'against a reference solution';
+/** The tables of a single solve need not say which solve a line is for. */
+const NO_KEY_COLUMNS: RowColumn[] = [];
 /** More columns of figures than this go into further tables. */
 const MAX_FIGURE_COLUMNS = 6;
 
@@ -64,11 +68,12 @@ function tablesOfCase(rows: Row[]): Table[] {
   const [first] = rows;
   if (first.job !== null) return studyTables(rows);
   if (rows.length > 1 || first.rank !== null) return comparisonTables(rows);
+  // Only a row of the `solve` command has `intervals`, which are error bars.
   if (first.intervals) return [intervalTable(first), summaryTable(first)];
   return [
     ...familyTables(first, OUTPUT, 'output', 'value'),
     summaryTable(first),
-    ...probeTables([[first]], []),
+    ...probeTables([[first]], NO_KEY_COLUMNS),
     ...familyTables(first, FLUX, 'boundary', 'flux (K∇u)·n'),
   ];
 }
@@ -98,7 +103,10 @@ function summaryTable(row: Row): Table {
     { heading: 'solver', cell: solverText },
     TIME,
   ];
-  const lines = columns.map(({ heading, cell }) => [heading, cell(row, 0)]).filter(([, text]) => text !== '');
+  const indexInGroup = 0;
+  const lines = columns
+    .map(({ heading, cell }) => [heading, cell(row, indexInGroup)])
+    .filter(([, text]) => text !== '');
   return {
     caption: '',
     columns: [
@@ -115,11 +123,12 @@ function figureColumnWithPlace(name: string): RowColumn {
 
 function solverText({ status, iterations, functional_by_sweep: omseSweeps }: Row): string {
   if (status !== 'ok') return '';
+  // OMSE, the method that optimises its own basis functions, counts its rounds of optimisation as iterations.
   if (omseSweeps) return countWithNoun(Number(iterations), 'sweep');
   return iterations ? `multigrid, ${countWithNoun(iterations, 'iteration')}` : 'direct';
 }
 
-/** A table with a line for each member of a family in one row, or no table if the row has none. */
+/** A table with a line for each member of a family of figures, such as the fluxes, or no table if there is none. */
 function familyTables(row: Row, family: FigureFamily, nameHeading: string, valueHeading: string): Table[] {
   const members = Object.keys(row[family.field]);
   const columns: Column<string>[] = [
@@ -180,7 +189,8 @@ function convergenceColumns(rows: readonly Row[]): RowColumn[] {
 }
 
 /**
- * Tables of the figures over the whole domain, and then of the values of u and the fluxes, but for probes and outputs.
+ * Tables of the figures over the whole domain, and then of the values of u and the fluxes. Probes and outputs have
+ * tables of their own. A group is a run of rows that belong together, such as the levels of one basis.
  */
 function figureTables(groups: Row[][], keyColumns: RowColumn[]): Table[] {
   const overDomain: RowColumn[] = [];
@@ -190,6 +200,7 @@ function figureTables(groups: Row[][], keyColumns: RowColumn[]): Table[] {
     if (dimension) valuesAndFluxes.push(figureColumn(name));
     else overDomain.push(figureColumn(name));
     if (name === INTEGRAL.name) {
+      // The asterisk refers to a note under the tables: these are the observed order and the Richardson limit.
       overDomain.push(fieldColumn('order*', 'integral_order', formatRate));
       overDomain.push(fieldColumn('limit*', 'integral_extrapolated', formatValue));
     }
