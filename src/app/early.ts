@@ -1,5 +1,6 @@
 // The only script that the browser runs by itself. tools/page.js has stored the rest deflated. This script inflates the
-// worker's code and starts a worker while the page is still being read, and then inflates and runs main.ts.
+// worker's code and starts a worker while the page is still being read, and then inflates and runs main.ts. The element
+// "shipped" holds the built-in examples, the catalogue of bases and the schemas.
 
 import { byId, make } from './dom.js';
 import { startEarlyWorker } from './engine/start-worker.js';

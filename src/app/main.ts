@@ -1,4 +1,5 @@
 // Starts the page: restores the user's work or opens a link, solves it, and only then builds the editor and the header.
+// The work is the state of the page: the open files, and the choices made with the controls.
 
 import { notify, runUserAction } from './controls/notice.js';
 import { byId, showTabs } from './dom.js';
@@ -29,6 +30,7 @@ async function start(): Promise<void> {
   });
 
   if (hasLink()) await startFromLink(session, storage);
+  // A change to the same work shows it and solves it for the first time.
   else session.change(session.work);
 
   // Building the editor would hold up a quick first result, so that result is painted first.

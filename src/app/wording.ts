@@ -1,8 +1,9 @@
 import { LIBRARY_WORDING, type Wording } from '../base/wording.js';
 
 /**
- * How the library's messages name options and remedies in the page: as its controls, or else as keys of the case. An
- * option that the page never sets keeps the library's name.
+ * How the library's messages name options and remedies in the page: as its controls, or else as keys of the case. A
+ * remedy is the closing words of a message, and so may start in the middle of a sentence. An option that the page never
+ * sets keeps the library's name.
  */
 export const PAGE_WORDING: Wording = {
   options: {

@@ -29,6 +29,7 @@ export function addAppCommand(program: Argv<{ plugin: string[] }>): void {
         .options({ out: repeatableOption('out', 'Write the page to this .html file, and do not open it') })
         .example('$0 app case.yaml --out lesson.html', 'a file that needs nothing installed'),
     async (args) => {
+      // A plugin is a JavaScript module of the user's that adds bases.
       if (args.plugin.length > 0) {
         throw new InputError('--plugin: the page cannot hold code; write the basis as a basis file.');
       }

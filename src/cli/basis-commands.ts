@@ -1,5 +1,6 @@
 // `ritzlab basis list`, `show` and `optimize`, which are about the functions of an element and need no mesh.
-// A SPEC names a basis: a name from the catalogue or the path of a basis file, with optional ":key=value,…".
+// A SPEC names a basis: a name from the catalogue or the path of a basis file, with optional ":key=value,…". A figure
+// is a number by which bases are compared, such as the condition number of the mass matrix.
 
 import { basename, extname } from 'node:path';
 import type { Argv } from 'yargs';
@@ -58,11 +59,9 @@ function addList(parent: Argv): void {
         .options({ case: singleOption('case', 'Take the bases of this case', loadCase), ...OUTPUT_OPTIONS })
         .example('$0 basis list bicubic bicubic-optimal', 'their loads, Gram conditions and traces'),
     async (args) => {
-      checkOutputs(
-        args.out,
-        ['csv', 'json'],
-        args.specs?.map((spec) => parseSpec(spec).name),
-      );
+      // The name in a SPEC may be the path of a basis file, which no output may overwrite.
+      const possibleInputs = args.specs?.map((spec) => parseSpec(spec).name);
+      checkOutputs(args.out, ['csv', 'json'], possibleInputs);
       const choices = [...(args.specs ?? []).map((spec) => ({ spec })), ...(args.case ? basesOf(args.case) : [])];
       const isWholeCatalogue = choices.length === 0;
       const listed = isWholeCatalogue ? registeredBases().map(({ name }) => ({ spec: name })) : choices;
@@ -74,11 +73,8 @@ function addList(parent: Argv): void {
       const notes = methods.map(
         ({ name, description, defaults }) => `${name}: ${description} (${Object.keys(defaults).join(', ')}).`,
       );
-      const format = formatterOf(
-        { ...section, notes: [...section.notes, ...notes] },
-        { version: 1, bases, methods },
-        bases,
-      );
+      const json = { version: 1, bases, methods };
+      const format = formatterOf({ ...section, notes: [...section.notes, ...notes] }, json, bases);
       print(format(args.format ?? 'table', colour));
       await writeOutputs(args.out, (kind) => format(kind));
     },
@@ -117,6 +113,7 @@ function addShow(parent: Argv): void {
       const basis = resolveBasis(args.spec, { files });
       const element = chooseElement(basis, args.cell);
       const properties = propertiesOf(basis, args.cell);
+      // The warning is about functions that are discontinuous between cells, and not shown to converge.
       const jump = jumpWarning(basis, element);
       if (jump) warn(jump);
       const functions = formulasOf(element, { latex: args.latex });
@@ -168,7 +165,11 @@ function addOptimize(parent: Argv): void {
       const records = minima.map(({ parameters, value }) => ({ ...parameters, value }));
       const format = formatterOf(optimumSection(optimum), { objective, ...minima[0], minima }, records);
       print(format(args.format ?? 'table', colour));
-      await writeOutputs(args.out, (kind, path) => optimum.fileText(basename(path, extname(path)), kind === 'json'));
+      await writeOutputs(args.out, (kind, path) => {
+        const basisName = basename(path, extname(path));
+        const isJson = kind === 'json';
+        return optimum.fileText(basisName, isJson);
+      });
     },
   );
 }

@@ -39,6 +39,7 @@ export function warn(message: string): void {
 /** Draws a progress bar that is filled to `share`, from 0 to 1, if standard error is a terminal. */
 export function showProgress(text: string, share: number): void {
   if (!isTerminal(process.stderr)) return;
+  // A share that is NaN gives an empty bar.
   const filled = Math.round(PROGRESS_BAR_CHARACTERS * share) || 0;
   const line = `${'█'.repeat(filled)}${'░'.repeat(PROGRESS_BAR_CHARACTERS - filled)} ${text}`.slice(0, width());
   process.stderr.write(`\r${line.padEnd(width())}`);

@@ -32,8 +32,10 @@ export function exportContent(
   }
   if (kind === 'vtu') return vtuChunks(solution, outcome.comparison);
 
-  // The remaining kind is mtx: the system matrix, with no interior dof condensed and no dof pinned.
+  // The remaining kind is mtx: the matrix on the unknowns. The dofs inside cells are not condensed out, and no dof is
+  // fixed to remove the free constant of a pure Neumann problem, whose matrix is therefore singular.
   const space = outcome.expansion?.field.space;
+  // Only OMSE, the method that optimises its own basis functions, has no finite-element space.
   if (!space) throw new Error('OMSE has no stiffness matrix.');
   const discreteProblem = discretise(setting, space, { condense: false, pin: false });
   return matrixMarketChunks(systemMatrix(discreteProblem));

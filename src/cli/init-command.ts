@@ -1,4 +1,4 @@
-// `ritzlab init`: copies a shipped example, a case or a basis file, for the user to start from.
+// `ritzlab init`: copies one of the package's examples, which is a case or a basis file, for the user to start from.
 
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
@@ -88,6 +88,7 @@ function copyOfBasis(name: string, target: string): FileContents {
 function copyOfCase(name: string, target: string): FileContents {
   const example = pathOfCase(name);
   const source = loadCase(example);
+  // Planning a solve with each of the case's bases finds out which files the case reads.
   const inputs = new Set(planOneMesh(source, {}, 'all').flatMap((planned) => planned.inputs));
   let { text } = source;
   for (const input of inputs) text = text.replaceAll(withForwardSlashes(relative(EXAMPLES, input)), basename(input));
@@ -99,6 +100,7 @@ function copyOfCase(name: string, target: string): FileContents {
 /** The text of an example with a first line that points editors to its schema, and its new name in its comments. */
 function withSchema(kind: 'case' | 'basis', example: string, text: string, target: string): Buffer {
   const schema = pathToFileURL(join(PACKAGE, `docs/${kind}.schema.json`));
+  // With a function as the replacement, a "$" in the name has no special meaning.
   const renamedText = text.replaceAll(withForwardSlashes(relative(PACKAGE, example)), () => basename(target));
   return Buffer.from(`# yaml-language-server: $schema=${schema}\n${renamedText}`);
 }

@@ -40,13 +40,16 @@ export function addMeshCommand(program: Argv): void {
         .example('$0 mesh case.yaml --out case.msh', 'the mesh of a geometry, for other programs'),
     async (args) => {
       const isCase = ['yaml', 'yml', 'json'].includes(extensionOf(args.file));
+      // A model is the case evaluated with the parameter values of --set.
       const model = isCase ? modelOf(loadCase(args.file), commonOptions(args).set) : undefined;
       const domain = model?.domain ?? fileDomain(diskFiles, args.file);
       checkOutputs(args.out, [...PICTURE_KINDS, 'msh', 'csv', 'json']);
       const { window } = { ...model?.picture, ...pictureOptions(args) };
-      const level = atPlace('--refine', () => wholeNumber(args.refine ?? 0, 0));
+      const minLevel = 0;
+      const level = atPlace('--refine', () => wholeNumber(args.refine ?? minLevel, minLevel));
       checkMeshSize(args.file, domain.count(level), args.maxDofs ?? LIMITS.dofs);
       const mesh = domain.mesh(level);
+      // The format and the tags of a Gmsh file describe only the mesh that was read from it, and not a refinement.
       const description = describeMesh(mesh, domain.file?.mesh === mesh ? domain.file : undefined);
       for (const warning of [...(model?.warnings ?? []), ...domain.warnings]) warn(warning);
       const format = formatterOf(meshSection(args.file, description), description, [description]);

@@ -1,4 +1,5 @@
 // The flags that several commands share, declared for the parser yargs, and their translation into library options.
+// `atPlace` puts the name of a flag before the message of any input error in its value.
 
 import type { Options } from 'yargs';
 import type { Threads } from '../backends/kernels/team.js';
@@ -69,6 +70,7 @@ export const CASE_OPTIONS = {
   'allow-discontinuous': { describe: 'Solve with a basis that is discontinuous on the mesh', type: 'boolean' } as const,
 };
 
+/** The flags of the commands that solve with chosen bases: `run`, `compare` and `study`. */
 export const SOLVE_OPTIONS = {
   basis: repeatableOption('basis', 'SPEC: name, name:key=value,… or a basis file'),
   ...CASE_OPTIONS,

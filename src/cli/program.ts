@@ -1,3 +1,5 @@
+// Sets up the command line with yargs: the global flags, the help, and each command.
+
 import yargs, { type Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/version.js';
@@ -12,6 +14,9 @@ import { repeatableOption } from './options.js';
 import { addSolveCommands } from './solve-commands.js';
 import { addStudyCommands } from './study-commands.js';
 import { watchPhases } from './timings.js';
+
+/** Tells yargs to run a middleware before it validates the arguments. */
+const BEFORE_VALIDATION = true;
 
 /**
  * Parses the command line and runs the command that it names. `workerCommand` is the script, with its arguments, that
@@ -31,7 +36,7 @@ export async function runProgram(commandLine: string[], workerCommand: readonly 
       describe: 'Print the time in each phase, and the peak memory, to standard error',
       type: 'boolean',
     })
-    .middleware((parsed) => readSwitches(args, parsed), true)
+    .middleware((parsed) => readSwitches(args, parsed), BEFORE_VALIDATION)
     .middleware(async ({ plugin }) => {
       await loadPlugins([...new Set(plugin)]);
     })
@@ -47,6 +52,7 @@ export async function runProgram(commandLine: string[], workerCommand: readonly 
     .strict()
     .exitProcess(false)
     .fail((message, error) => {
+      // A YError is yargs's own complaint about the arguments. Any other error comes from our code.
       if (error && error.name !== 'YError') throw error;
       const words = program.parsed ? program.parsed.argv._.map(String) : [];
       throw new InputError(explainParserError(message, args, words));

@@ -29,10 +29,14 @@ export async function outputResults(results: Results, args: { format?: Format; o
   });
 }
 
-/** The command fails if a solve failed, missed an expectation of its case, or did not reach the digits asked for. */
+/**
+ * The command fails if a solve failed, missed a condition that its case sets on the results, or did not reach the
+ * digits asked for.
+ */
 function reportFailures(rows: readonly Row[]): void {
   const failed = rows.filter(({ status }) => status === 'failed');
   const missed = rows.filter((row) => row.missed);
+  // Only `solve` gives `intervals`, or error bars. Its row has a message if they are wider than was asked for.
   const shortOfDigits = rows.filter(({ intervals, message }) => intervals && message);
   if (failed.length > 0) {
     printMessage(`${failed.length} of ${rows.length} solves failed; the first: ${failed[0].message}`);

@@ -1,5 +1,5 @@
 // The commands that solve one case in this process: `solve` to a number of digits, `run` with one basis, and `compare`
-// with several.
+// with several. A plan lists the solves to be made, and each solve gives a row of results.
 
 import type { Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
@@ -67,14 +67,14 @@ function addSolve(program: Argv): void {
       const source = loadCase(args.case);
       const { set } = commonOptions(args);
       const targetDigits = args.digits ?? DEFAULT_DIGITS;
-      // Reading the model reports any fault of the case before the output folders are created.
+      // Evaluating the case with its parameters reports any fault in it before the output folders are created.
       modelOf(source, set);
       const picture = pictureOptions(args);
       checkOutputs(args.out, SOLUTION_OUTPUTS);
       const progress = (dofs: number, digits: number): void => {
         const reached = Math.max(0, Math.min(targetDigits, digits));
-        const text = `${Math.floor(reached)} of ${countWithNoun(targetDigits, 'digit')}, with ${integerText(dofs)} dofs`;
-        showProgress(text, reached / targetDigits);
+        const digitsText = `${Math.floor(reached)} of ${countWithNoun(targetDigits, 'digit')}`;
+        showProgress(`${digitsText}, with ${integerText(dofs)} dofs`, reached / targetDigits);
       };
       showProgress('solving', 0);
       const outcome = solveOutcome(source, { ...args, ...commonOptions(args), progress });
@@ -101,6 +101,7 @@ function addRun(program: Argv): void {
         .example('$0 run case.yaml --out u.svg --out u.vtu', 'a picture, and a file for ParaView'),
     async (args) => {
       if (args.basis.length > 1) throw new InputError('run takes one --basis; use compare for several.');
+      // The plan has one solve, with the first of the bases.
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'first');
       const { model, method } = prepareJob(plan[0].case, plan[0].task);
       // OMSE, the optimal-basis method, finds its functions while it solves, and so has no basis beforehand.

@@ -1,5 +1,6 @@
 // `ritzlab study`, which solves cases × bases × refinement levels on worker processes, and `ritzlab merge`, which joins
-// the results of a study that was split into shards.
+// the results of a study that was split into shards, which are shares of its jobs. A job is one solve or one adaptive
+// series, and each solve gives a row of results.
 
 import { constants } from 'node:os';
 import type { Argv } from 'yargs';
@@ -75,6 +76,7 @@ function addStudy(program: Argv<{ plugin: string[] }>, workerCommand: readonly s
       const options = { ...args, ...commonOptions(args), sweep };
       const plan = planStudy(findCases(args.cases), options);
       checkOutputs(args.out, ROW_OUTPUTS);
+      // The journal records each finished job, for --resume.
       const journal = args.out.length > 0 ? `${args.out[0]}.resume` : undefined;
       if (journal) checkOutputs([journal], ['resume']);
       const rows = await runUntilStopped(plan, { ...options, plugins: args.plugin, journal }, workerCommand);
@@ -163,8 +165,8 @@ async function expandGlobs(patterns: readonly string[]): Promise<string[]> {
 }
 
 /**
- * A line for each case that has expectations of which none was checked, as happens when flags choose other levels or
- * bases than the case's own. Silence would look like success.
+ * A line for each case that has expectations, which are conditions on its results, of which none was checked, as
+ * happens when flags choose other levels or bases than the case's own. Silence would look like success.
  */
 function uncheckedText(plan: readonly PlannedTask[]): string {
   const cases = new Set(plan.map((planned) => planned.case));
@@ -183,6 +185,7 @@ function readSweep(text: string): Sweep {
   return to === undefined ? splitAtCommas(text) : { from, to, count };
 }
 
+/** Reads K/N, for share K of N. */
 function readShard(text: string): [number, number] {
   const [, k, n] = /^\s*(\d+)\s*\/\s*(\d+)\s*$/.exec(text) ?? [];
   if (n === undefined) throw new InputError(`"${text}" is not K/N; write it as in --shard 2/8.`);

@@ -19,6 +19,7 @@ export function watchPhases(): () => string {
   return () => {
     record(observer.takeRecords());
     observer.disconnect();
+    // `performance.now` counts from the start of the process.
     seconds.process = performance.now() / 1000;
     return JSON.stringify({ seconds, mebibytes: peakMemory() / 2 ** 20 });
   };

@@ -1,6 +1,9 @@
 import type { Wording } from '../base/wording.js';
 
-/** How the library's messages name options and remedies when they are printed by the command: as its flags. */
+/**
+ * How the library's messages name options and remedies when they are printed by the command: as its flags. A remedy is
+ * the closing words of a message, and so may start in the middle of a sentence.
+ */
 export const COMMAND_WORDING: Wording = {
   options: {
     adapt: '--adapt',

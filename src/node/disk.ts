@@ -66,6 +66,7 @@ export function isInput(path: string): boolean {
 
 /** Reads from the disk without marking the files as inputs, for a look at a file that may turn out to be irrelevant. */
 export const unrecordedFiles: Files = {
+  // `from` is the path of the file in which the name stands.
   resolve(name, from) {
     const beside = pathIn(dirname(from), name);
     const linkTarget = realPath(from);
@@ -104,7 +105,8 @@ export function loadCase(path: string, files = diskFiles): Case {
 }
 
 /**
- * Reads a case file. The mesh and basis files that it names are found relative to it, and read when they are needed.
+ * Reads a case file for the library. The bytes of each mesh and basis file are recorded when it is read, so that a
+ * later study can send its workers the same bytes even if the file has changed.
  */
 export function loadRecordedCase(path: string): Case {
   return loadCase(path, new Recorder(diskFiles));

@@ -22,6 +22,7 @@ export function findCases(patterns: readonly string[]): Case[] {
   // A link to a case in another folder may find another mesh there, so only the folders are resolved.
   const distinct = groupBy(paths, (path) => `${realPath(dirname(path))}/${basename(path)}`);
   const files = sharedDiskFiles();
+  // A snapshot keeps each file as it was first read, so that all the jobs of a case see the same bytes.
   return [...distinct.values()].map(([path]) => withSnapshot(loadCase(path, files)));
 }
 
@@ -31,6 +32,7 @@ function casePathsOf(pattern: string, isOneOfSeveral: boolean): string[] {
     // A shell may have expanded a glob already, so a list of plain files can also hold some that are not cases.
     return stats && isOneOfSeveral && isOtherKindOfFile(pattern) ? [] : [pattern];
   }
+  // By here, a path that exists is a folder, and any other is a glob.
   const matches = stats ? filesMatching('**/*', pattern) : filesMatching(pattern);
   const casePaths = matches.filter((path) => CASE_FILE.test(path) && !isOtherKindOfFile(path));
   if (casePaths.length === 0) {

@@ -1,4 +1,5 @@
-// The module ritzlab/node, for what needs files, processes or threads. All that it exports is a promise.
+// The module ritzlab/node, for what needs files, processes or threads. All that it exports is public, and must stay
+// compatible between releases.
 
 import type { Case } from '../case/case.js';
 import { checkCases, checkOptions, checkString } from '../library/arguments.js';
@@ -21,7 +22,10 @@ export function loadCase(path: string): Case {
   return loadRecordedCase(path);
 }
 
-/** A study on a pool of worker processes. The rows are those of `study`, whatever the number of workers. */
+/**
+ * A study on a pool of worker processes. Its rows, one for each solve, are those that the library's `study` gives,
+ * whatever the number of workers.
+ */
 export async function studyInParallel(cases: Case | readonly Case[], options?: BatchOptions): Promise<Row[]> {
   checkCases('studyInParallel', cases);
   return studyOnWorkers(cases, checkOptions('studyInParallel', options, BATCH_OPTIONS));

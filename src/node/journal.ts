@@ -1,4 +1,5 @@
-// The journal of a study: a file that records each finished job, so that an interrupted study can be resumed.
+// The journal of a study: a file that records each finished job, so that an interrupted study can be resumed. A job is
+// one solve, or one adaptive series, and its rows are its results.
 
 import { appendFileSync, readFileSync, statSync } from 'node:fs';
 import { memoizePerObject } from '../base/cache.js';
@@ -45,6 +46,7 @@ export function jobKeys(plan: readonly PlannedTask[], plugins: readonly Plugin[]
         level,
         adapt,
         allowDiscontinuous,
+        // Whether the errors are found against a reference solution. The default adds nothing to the key.
         ...(reference ? [] : ['no reference']),
       ]),
     );
@@ -70,6 +72,7 @@ export class Journal {
       if (entry.version !== JOURNAL_VERSION) {
         throw new InputError(`${path}: a later ritzlab wrote this; upgrade, or delete the file.`);
       }
+      // The blank row supplies any field that the stored one lacks.
       const rows = entry.rows.map((row) => ({ ...blankRow(row), ...row }));
       this.answers.set(entry.key, { rows, warnings: entry.warnings, badInput: false });
     }

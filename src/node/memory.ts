@@ -20,6 +20,7 @@ export function addressesLeft(): number {
   return addressLimit() - 1024 * (numberInProcessFile('status', /^VmSize:\s+(\d+)/m) ?? 0);
 }
 
+/** The sizes in "status" are in kibibytes, as is `maxRSS`, and those in "limits" are in bytes. */
 function numberInProcessFile(name: string, pattern: RegExp): number | undefined {
   return numberIn(systemFile(`/proc/self/${name}`), pattern);
 }

@@ -26,6 +26,7 @@ export async function loadPlugin(path: string): Promise<Plugin> {
   const modulePath = realPath(path) ?? path;
   const alreadyLoaded = pluginsByPath.get(modulePath);
   if (alreadyLoaded) return alreadyLoaded;
+  // A plugin has no size limit of its own, so that of a mesh file serves.
   const plugin = { path: modulePath, digest: digestOf(diskFiles.read(path, LIMITS.meshBytes)) };
   const basisCountBefore = registeredBases().length;
   let exported: unknown;

@@ -1,5 +1,5 @@
-// Runs the jobs of a study on worker processes. The workers are processes and not threads, so that one which crashes,
-// or is killed for its memory, takes only its own job with it.
+// Runs the jobs of a study, each one solve or one adaptive series, on worker processes. The workers are processes and
+// not threads, so that one which crashes, or is killed for its memory, takes only its own job with it.
 
 import { fork, type ChildProcess } from 'node:child_process';
 import { dirname } from 'node:path';
@@ -91,6 +91,7 @@ class Pool {
     const lastSeries = idleWorker && this.lastSeriesOfIdleWorker.get(idleWorker);
     const runningSeries = [...this.jobOfBusyWorker.values()].map(({ series }) => series);
     const index = this.waiting.findIndex(({ series }) => series === lastSeries || !runningSeries.includes(series));
+    // If no job is preferred, the index is −1 and the first job is taken.
     return Math.max(0, index);
   }
 
@@ -108,6 +109,7 @@ class Pool {
     const concurrentJobs = Math.min(maxWorkers, this.jobOfBusyWorker.size + this.waiting.length);
     const request: JobRequest = {
       context: this.contextOfWorker.get(worker) === job.context ? undefined : job.context,
+      // `threads` holds a function, which cannot be sent, so the worker makes its own from the count.
       task: { ...job.task, threads: undefined },
       threadCount: Math.max(1, Math.floor(threadCount / concurrentJobs)),
     };

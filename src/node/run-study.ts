@@ -1,4 +1,6 @@
-// Runs a planned study on the pool of worker processes, with its shards, its journal and its reports of progress.
+// Runs a study on the pool of worker processes. Its plan lists the jobs, each one solve or one adaptive series, and
+// each solve gives a row of results. A shard is a share of the jobs, to be run on its own. The journal records finished
+// jobs, so that an interrupted study can be resumed.
 
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -43,7 +45,9 @@ export interface BatchOptions extends StudyOptions {
   readonly progress?: (done: number, total: number, share: number) => void;
 }
 
-/** A study on a pool of worker processes. The rows are those of `study`, whatever the number of workers. */
+/**
+ * A study on a pool of worker processes. The rows are those of the library's `study`, whatever the number of workers.
+ */
 export async function studyInParallel(cases: Case | readonly Case[], options: BatchOptions = {}): Promise<Row[]> {
   // The caller may change the current folder while the study runs.
   const folder = realPath('.') ?? '.';
@@ -51,6 +55,7 @@ export async function studyInParallel(cases: Case | readonly Case[], options: Ba
   const journal = options.journal === undefined ? undefined : pathIn(folder, options.journal);
   if (plugins.length > 0) await loadPlugins(plugins);
   const worker = fileURLToPath(new URL('worker-main.js', import.meta.url));
+  // Freezing gives each case a snapshot of its mesh and basis files, so that a later edit cannot reach the study.
   return runPlan(withFrozenFiles(planStudy([cases].flat(), options)), { ...options, plugins, journal }, [worker]);
 }
 
@@ -67,6 +72,7 @@ export async function runPlan(
   const plugins = await loadPlugins(options.plugins ?? []);
   const warn = withoutRepeats(options.warn);
   const names = optionNames(options);
+  // `names` has the user's name for each option, which `atPlace` puts before the message of an input error.
   const maxWorkers = atPlace(names.jobs, () => wholeNumber(options.jobs ?? availableParallelism(), 1));
   if (options.resume && !options.journal) {
     throw new InputError(`${names.resume} needs the ${names.journal} file of the run to take up; add it.`);
@@ -84,6 +90,7 @@ export async function runPlan(
     reports.set(index, answer);
     finishedCost += jobCostOf(plan[index]);
   };
+  // A result that is a string says why the worker died.
   const finishJob = (index: number, result: JobAnswer | string): void => {
     const answer = typeof result === 'string' ? failedAnswer(plan[index], result) : result;
     // A failed job is not recorded, so that a resumed study tries it again.

@@ -17,6 +17,7 @@ export function threads(count = availableParallelism()): Threads {
   }
   return {
     count,
+    // Starts one helper thread. `source` is the text of the function that the thread calls with `workerData`.
     start(source, workerData) {
       if (!hasRoomForThreads(count)) return;
       const script = `(${source})(require('node:worker_threads').workerData)`;

@@ -1,4 +1,5 @@
-// The worker's side of the pool in pool.ts: a process that is sent one job of a study at a time, and answers with rows.
+// The worker's side of the pool in pool.ts: a process that is sent one job of a study at a time, and answers with its
+// rows of results. A job is one solve or one adaptive series, and its task describes it as plain data.
 
 import { Worker } from 'node:worker_threads';
 import { InputError } from '../base/errors.js';
@@ -45,6 +46,7 @@ export function serveRequests(): void {
   process.on('SIGINT', () => {});
   process.on('disconnect', () => process.exit());
   if (hasRoomForThreads(1)) {
+    // The jobs can run without the watchdog, so its errors are ignored.
     new Worker(WATCHDOG, { eval: true, workerData: process.ppid }).on('error', () => {}).unref();
   }
   process.on('message', async ({ context, task, threadCount }: JobRequest) => {
@@ -65,7 +67,10 @@ export function serveRequests(): void {
   });
 }
 
-/** Loads the parent's plugins. Each name of a basis then means what it does in the parent, or fails when it is used. */
+/**
+ * Loads the parent's plugins, the user's modules that add bases. Each name of a basis then means what it does in the
+ * parent, or fails when it is used.
+ */
 async function adoptBases({ plugins, basisNames }: CaseContext): Promise<void> {
   for (const { path, digest } of plugins) {
     if ((await loadPlugin(path)).digest !== digest) {

@@ -27,6 +27,7 @@ async function downloadResult(kind: 'png' | FileKind, session: Session): Promise
   const { folder, choices } = session.work;
   // A PNG is drawn by the browser from the SVG.
   const fileKind = kind === 'png' ? 'svg' : kind;
+  // The session gives a view this class while its results are not those of the present input.
   const isStale = byId(choices.view).classList.contains('stale');
   const answer = isStale ? undefined : await session.views[choices.view].file(fileKind);
   if (!answer?.value) {
@@ -35,6 +36,7 @@ async function downloadResult(kind: 'png' | FileKind, session: Session): Promise
     );
   }
   notify(answer.messages.at(0)?.text);
+  // The file is named after the basis in the Element view, and otherwise after the case, which is the first text.
   const subject = choices.view === 'element' ? elementOf(session.work) : folder.texts[0].path;
   const stem = fileNameOf(subject).replace(/\.(ya?ml|json)$/i, '');
   const content = kind === 'png' ? await pngOfSvg(answer.value) : new Blob([answer.value], { type: MEDIA_TYPES[kind] });

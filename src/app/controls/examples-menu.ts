@@ -14,7 +14,8 @@ interface MenuItem {
 }
 
 /**
- * The Examples menu, which lists the shipped cases and basis files, and the user's earlier work.
+ * The Examples menu, which lists the cases and basis files that are built into the page, and the user's earlier ones,
+ * each of which is an entry in the browser's storage.
  *
  * In a closed menu, each press of an arrow key picks the next item. While the user steps through the menu in this way,
  * the list is not rebuilt, and a basis file that was only passed on the way is closed again.
@@ -54,6 +55,7 @@ export class ExamplesMenu {
     const { earlier } = this.storage;
     const names = namesOfEntries(earlier);
     const earlierItems = earlier.map(({ id }, k) => ({ label: names[k], open: () => this.openEntry(id) }));
+    // The opening folder is the case that `ritzlab app` was given, with its files.
     const openingItems = OPENING_FOLDER ? [this.caseItem(OPENING_FOLDER.texts[0].path, OPENING_FOLDER)] : [];
     const caseItems = SHIPPED.cases
       .toSorted((a, b) => (a.title < b.title ? -1 : 1))
@@ -103,6 +105,7 @@ export class ExamplesMenu {
     const stored = await this.storage.read(id);
     if (pickCount !== this.pickCount) return;
     if (!stored) throw new Error('That work has been deleted in another tab.');
+    // A basis file has a path. Anything else is a case, with its files and the settings of the controls.
     if ('path' in stored) return this.openBasis(stored);
     this.closePreview();
     // The Element view would show nothing of the case.

@@ -10,7 +10,10 @@ import { ExamplesMenu } from './examples-menu.js';
 import { runUserAction, notify } from './notice.js';
 import { wireTidyDialog } from './tidy-dialog.js';
 
-/** Connects the controls in the page's header, by which work comes and goes: examples, files, downloads and links. */
+/**
+ * Connects the controls in the page's header, by which cases and basis files come and go: examples, files, downloads
+ * and links.
+ */
 export function wireHeader(session: Session, storage: Storage, input: InputPane): void {
   wireEarlierWork(session, storage);
   wireFiles(session);
@@ -32,7 +35,10 @@ function wireDownloads(session: Session, input: InputPane): void {
   });
 }
 
-/** Keeps the Examples menu and the Tidy button in step with the work that the browser has stored. */
+/**
+ * Keeps the Examples menu and the Tidy button in step with the cases and basis files that the browser has stored. Tidy
+ * lets the user delete these.
+ */
 function wireEarlierWork(session: Session, storage: Storage): void {
   const menu = new ExamplesMenu(session, storage);
   let listedState = '';

@@ -4,7 +4,10 @@ import { namesOfEntries } from '../storage/entry-names.js';
 import type { Storage } from '../storage/storage.js';
 import { runUserAction, notify } from './notice.js';
 
-/** Connects the Tidy dialog, in which the user ticks stored work to delete. Nothing else deletes the user's work. */
+/**
+ * Connects the Tidy dialog, in which the user ticks stored cases and basis files to delete. Nothing else deletes the
+ * user's work.
+ */
 export function wireTidyDialog(storage: Storage): void {
   const dialog = byId<HTMLDialogElement>('tidy-dialog');
   const list = byId('tidy-list');

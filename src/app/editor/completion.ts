@@ -17,8 +17,11 @@ const COMMENT = /(^|\s)#.*/;
 /** Matches a line up to where a key or a value begins. In the middle of a value, such as a formula, it does not. */
 const BEFORE_KEY_OR_VALUE = /(^\s*(- +)*|:\s+|[[{,]\s*)["']?$/;
 
-/** Gives the keys, or else the values, that no schema can know, such as names of boundaries. `path` has dots. */
-type NamesAt = (path: string, areKeys: boolean) => readonly Completion[];
+/**
+ * Gives the keys, or else the values, that no schema can know, such as names of boundaries. `path` is the keys that
+ * lead to the cursor, joined by dots.
+ */
+type NamesAt = (path: string, kind: 'keys' | 'values') => readonly Completion[];
 
 /** What can be written after the text `before`, in a file whose schema is `root`. */
 export function completionsAt(root: Schema, before: string, namesAt: NamesAt): Completion[] {
@@ -30,13 +33,13 @@ export function completionsAt(root: Schema, before: string, namesAt: NamesAt): C
 
   const completions: Completion[] = [];
   if (takesKey) {
-    const keys = [...schemas.flatMap((schema) => keysOf(schema, root)), ...namesAt(path.join('.'), true)];
+    const keys = [...schemas.flatMap((schema) => keysOf(schema, root)), ...namesAt(path.join('.'), 'keys')];
     // Keys such as $schema are seldom typed, so they are listed last.
     completions.push(...keys.map((key) => ({ ...key, apply: `${key.label}: `, boost: key.label[0] === '$' ? -1 : 0 })));
   }
   // An item of a list may be a mapping or a plain value.
   if (!takesKey || path.at(-1) === LIST_ITEM) {
-    completions.push(...schemas.flatMap(valuesOf), ...namesAt(path.join('.'), false));
+    completions.push(...schemas.flatMap(valuesOf), ...namesAt(path.join('.'), 'values'));
   }
   return completions;
 }
@@ -92,6 +95,7 @@ export function closeNeedlessCompletion(view: EditorView): false {
   const cursor = state.selection.main.head;
   const lineBeforeCursor = state.sliceDoc(state.doc.lineAt(cursor).from, cursor);
   const typed = (WORD_AT_END.exec(lineBeforeCursor)?.[0] ?? '').toLowerCase();
+  // Only the completion of a key has `apply`, which adds its colon.
   const isKey = ({ apply }: Completion): boolean => apply !== undefined;
   const isTypedInFull = options.some((option) => !isKey(option) && option.label.toLowerCase() === typed);
   const isFirstPlausible = isKey(options[0]) || options[0].label.toLowerCase().startsWith(typed);

@@ -50,6 +50,7 @@ export class FileBar {
 
   private close(): void {
     const { path, session } = this;
+    // A text that is not one of the page's built-in examples is the user's own, and stays in the browser's storage.
     const isEdited = session.work.folder.texts.some((file) => file.path === path && !isShippedText(file.text));
     session.changeFiles(withoutBasis(session.work, path));
     if (isEdited) notify(`${path} is closed. It is under Examples, with your earlier work.`);

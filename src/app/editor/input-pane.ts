@@ -18,7 +18,11 @@ const MAX_MESSAGES = 30;
 /** What follows the path in a message that starts with "path:line:column: ". */
 const LINE_AND_COLUMN = /:(\d+):(\d+): /g;
 
-/** The input half of the page: the open files in their editor, the sliders for their parameters, and the messages. */
+/**
+ * The input half of the page: the open files in their editor, the sliders for their parameters, and the messages. The
+ * first of the open `texts` is the case, and the rest are basis files. The Element view is the one that shows a single
+ * basis.
+ */
 export class InputPane {
   private readonly editor = new Editor((path, text) => this.session.edit(path, text));
   private readonly sliders = new Sliders(byId('sliders'), (name, written) => {
@@ -73,7 +77,7 @@ export class InputPane {
     const { work } = this.session;
     const file = this.fileAt(path);
     const schema = SHIPPED.schemas[file === work.folder.texts[0] ? 'case' : 'basis'];
-    const complete = completionSource(schema, (keyPath, areKeys) => this.namesAt(keyPath, areKeys));
+    const complete = completionSource(schema, (keyPath, kind) => this.namesAt(keyPath, kind));
     this.editor.show(file.path, file.text, complete);
     // The Element view has the sliders of its basis beside the figures.
     const hasSlidersThere = work.choices.view === 'element' && file === fileOfElement(work);
@@ -82,9 +86,9 @@ export class InputPane {
   }
 
   /** The completions that the schema cannot give, at a path of keys such as "boundary.left". */
-  private namesAt(keyPath: string, areKeys: boolean): Completion[] {
+  private namesAt(keyPath: string, kind: 'keys' | 'values'): Completion[] {
     const { meshNames, work } = this.session;
-    if (areKeys) {
+    if (kind === 'keys') {
       if (keyPath === 'boundary') return completionsOf([...meshNames.boundary, 'all']);
       return keyPath === 'regions' ? completionsOf(meshNames.regions) : [];
     }
@@ -93,6 +97,7 @@ export class InputPane {
       const parameterNames = entriesIn(work.folder.texts[0].text, 'parameters').map(({ key }) => key);
       return completionsOf(['insulated', ...parameterNames]);
     }
+    // In a basis file, "mean" lists other bases. A "-" in the path stands for an item of a list.
     const isBasisName = /^(basis|mean)(\.-)?$/.test(keyPath);
     if (!isBasisName) return [];
     return [

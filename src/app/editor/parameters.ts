@@ -22,10 +22,12 @@ const MAX_PARAMETERS = 50;
 const COUNT_SETTINGS = /\b(?:cells|levels|degree|bubbles|sweeps|max_iterations|r)"?\s*[:=]\s*(\[[^\]]*|[^,\]}#\n]*)/g;
 const DIGITS_OF_DEFAULTS = 9;
 
+/** `answerOf` catches the error of a text that is no number, which then gives NaN. */
 const numberOf = (written: string): number => answerOf(() => parseNumber(written)).value ?? NaN;
 
 /** The parameters of a case or basis file that are plain numbers. One that depends on others gets no slider. */
 export function parametersIn(text: string): Parameter[] {
+  // A parameter is a count if it is used in a setting that takes whole numbers, as n is in "cells: [n, n]".
   const countValues = [...text.matchAll(COUNT_SETTINGS)].map(([, value]) => value);
   const namesInCounts = new Set(countValues.flatMap((value) => value.split(/[^\p{L}\d_]+/u)));
   const parameters: Parameter[] = [];

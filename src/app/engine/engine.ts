@@ -73,7 +73,7 @@ export interface Reading extends Pick<Spot, 'point' | 'snappedTo'> {
 
 /** What the Element view shows of a basis. */
 export interface BasisDescription {
-  /** The few figures that stand beside the sliders. */
+  /** The order and the few measures of quality that stand beside the sliders. */
   readonly figures: Markup;
   /** The plots and tables of the basis functions. */
   readonly details: Markup;
@@ -93,7 +93,9 @@ const NEGLIGIBLE_READING = 1e-13;
 
 /**
  * The solver as the page calls it, inside a web worker. A `Folder` is the case with its basis and mesh files. The
- * engine keeps the last result of each view, so that pictures, readings and downloads need no further solve.
+ * engine keeps the last result of each view, so that pictures, readings and downloads need no further solve. A row
+ * holds the results of one solve, and an `Answer` is a value with any errors and warnings. A solve of over `maxDofs` is
+ * not started, so that the page can ask the user first.
  */
 export class Engine {
   private solved?: Results & { outcome: Drawable; title: string };
@@ -105,7 +107,8 @@ export class Engine {
     return answerOf(() => {
       const source = caseIn(folder);
       const { document } = source as OpenCase;
-      const levels = levelCountOf(new CaseValues(document, {}));
+      const noOverrides = {};
+      const levels = levelCountOf(new CaseValues(document, noOverrides));
       return { bases: basesOf(source).map(({ spec }) => spec), levels };
     });
   }
@@ -145,7 +148,10 @@ export class Engine {
     });
   }
 
-  /** Analyses a basis, as `ritzlab basis show` does. `width` is the room for its plots, in pixels. */
+  /**
+   * Analyses a basis, as `ritzlab basis show` does. `spec` names it, as in "lagrange:degree=2". `width` is the room for
+   * its plots, in pixels.
+   */
   describe(folder: Folder, spec: string, preferredCell: CellKind | undefined, width: number): Answer<BasisDescription> {
     return answerOf((warn) => {
       const basis = resolveBasis(spec, { files: filesIn(folder) });
@@ -174,7 +180,7 @@ export class Engine {
     });
   }
 
-  /** Reads a mesh file, and returns its names. */
+  /** Reads a mesh file, and returns the names of its boundaries and regions. */
   namesIn(mesh: MeshFile): Answer<MeshNames> {
     return answerOf(() => {
       const files = filesIn({ texts: [], meshes: [mesh] });

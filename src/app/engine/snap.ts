@@ -1,4 +1,5 @@
 // Snaps the pointer to a nearby probe, corner or boundary, where a user wants to read the solution but cannot aim well.
+// A probe is a point at which the case asks for u, and a facet is one side of one cell.
 
 import { memoizePerObject } from '../../base/cache.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
@@ -61,7 +62,7 @@ export function spotNear(
   const atProbe = probe && spotAt(mesh, probe.point, probe.name ? `the probe ${probe.name}` : 'a probe');
   if (atProbe) return atProbe;
 
-  // A facet, even a curved one, stays within one chord length of its chord's middle.
+  // A facet, even a curved one, is assumed to stay within one chord length of its chord's middle.
   const maxScale = Math.max(...scales);
   const nearFacets = boundaryFacetsOf(mesh)
     .filter(({ length, middle }) => pixelsFromPointer(middle) <= maxScale * length + SNAP_PIXELS.corner)
@@ -87,16 +88,18 @@ function spotOnFacet(mesh: Mesh, { facet, share, point }: PointOnFacet, snappedT
 
 /** The corners of the boundary among some facets: where one of them starts, and another ends in another direction. */
 function cornersAmong(mesh: Mesh, facets: readonly number[], sameVertexDistance: number): PointOnFacet[] {
-  const ends = facets.map((facet) => pointAndTangent(mesh, facet, 1));
+  const startShare = 0;
+  const endShare = 1;
+  const ends = facets.map((facet) => pointAndTangent(mesh, facet, endShare));
   const corners: PointOnFacet[] = [];
   for (const facet of facets) {
-    const { point, tangent } = pointAndTangent(mesh, facet, 0);
+    const { point, tangent } = pointAndTangent(mesh, facet, startShare);
     const isCorner = ends.some(
       (end) =>
         distanceBetween(end.point, point) <= sameVertexDistance &&
         Math.abs(angleBetween(end.tangent, tangent)) > MIN_CORNER_RADIANS,
     );
-    if (isCorner) corners.push({ facet, share: 0, point });
+    if (isCorner) corners.push({ facet, share: startShare, point });
   }
   return corners;
 }

@@ -4,7 +4,10 @@ import { createStore, delMany, get, keys, set, values, type UseStore } from 'idb
 import { checksum } from '../../base/encoding.js';
 import { OPENING_JSON } from '../work/shipped.js';
 
-/** The prefix of all stored names. It differs for each version of the format, and each case built into a page. */
+/**
+ * The prefix of all stored names. It differs for each version of the format, and for each case that `ritzlab app`
+ * builds into a page, whose text is `OPENING_JSON`.
+ */
 export const storageName = (version: number): string => `ritzlab ${version} ${checksum(OPENING_JSON)}`;
 
 /** Runs an access to any storage of the browser. If that fails, this calls `onError` and returns undefined. */

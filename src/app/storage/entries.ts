@@ -3,7 +3,9 @@ import { contentKeyOf, isShipped, newId, type Entry, type WorkItem } from './ite
 import { lockEntry, type Lock } from './locks.js';
 
 /**
- * The table that stores one entry for each case and each basis file of the user's. All tabs share it.
+ * The table that stores one entry for each case and each basis file of the user's. All tabs share it. An item is the
+ * content of such a file, and an entry is an item with an id and a time. An item is "shipped" if it is an unchanged
+ * example of the page.
  *
  * A file that is opened claims the entry that has the same content, by taking its lock, and the file's edits then go to
  * that entry. If another tab has the lock, the file gets an entry of its own as soon as the two differ.

@@ -1,4 +1,5 @@
-// Names the user's stored cases and basis files for the Examples menu and the Tidy dialog.
+// Names the user's stored cases and basis files for the Examples menu and the Tidy dialog. An entry is the stored
+// record of one such file. Its namesakes are the other entries with the same file name and title.
 
 import { groupBy } from '../../base/arrays.js';
 import { fileNameOf } from '../../case/files/folder.js';

@@ -1,5 +1,6 @@
-// The records in which the browser stores the user's work. The names of their fields are a released format, which
-// docs/internals/browser-storage.md describes, so they must not change.
+// The records in which the browser stores the user's work, which is the open files and the choices made with the
+// controls. The names of their fields are a released format, which docs/internals/browser-storage.md describes, so they
+// must not change.
 
 import { decodeFolder, type Folder } from '../../case/files/folder.js';
 import { isShippedText, SHIPPED_FOLDERS } from '../work/shipped.js';
@@ -52,7 +53,10 @@ export function contentKeyOf({ file, ofCase }: WorkItem): string {
   return JSON.stringify([file.text, ofCase?.meshes.map(({ key }) => key)]);
 }
 
-/** A key that also covers the basis files of a case. Records from version 1 may differ in nothing else. */
+/**
+ * A key that also covers the basis files of a case. Cases taken over from version 1 of the stored format may differ in
+ * nothing else.
+ */
 export function contentKeyWithBasesOf(item: WorkItem): string {
   return JSON.stringify([contentKeyOf(item), item.ofCase?.bases.map(({ text }) => text)]);
 }

@@ -1,5 +1,5 @@
-// Keeps two tabs from writing the same stored entry, with the Web Locks API. The browser releases the locks of a tab
-// when the tab closes.
+// Keeps two tabs from writing the same entry, which is the stored record of one case or basis file, with the Web Locks
+// API. The browser releases the locks of a tab when the tab closes.
 
 /** The right of this tab alone to write the entry with this id. */
 export interface Lock {

@@ -50,6 +50,7 @@ export class MeshStore {
   }
 }
 
+/** The mesh with this key among those of the cases that are built into the page. */
 function shippedMesh(key: string): Uint8Array | undefined {
   const meshes = SHIPPED_FOLDERS.flatMap((folder) => decodeFolder(folder).meshes);
   return meshes.find(({ bytes }) => keyOf(bytes) === key)?.bytes;

@@ -18,12 +18,15 @@ import {
 import { leaveUnsaved, saveUnsaved } from './unsaved.js';
 import { migrate, readOldRecords, workOfOldRecord } from './version-1.js';
 
+/** The version of the stored format. */
 const VERSION = 2;
 
 /**
- * Keeps the user's work in the browser until the user deletes it; docs/internals/browser-storage.md gives the format.
- * There is an entry for each case and basis file, which the Examples menu lists. There is also a snapshot of each tab,
- * from which a reload starts, and one of the tab that changed last, from which a new tab starts.
+ * Keeps the user's work, which is the open files and the choices made with the controls, in the browser until the user
+ * deletes it; docs/internals/browser-storage.md gives the format. There is an entry for each case and basis file, which
+ * the Examples menu lists. There is also a snapshot of each tab, from which a reload starts, and one of the tab that
+ * changed last, from which a new tab starts. An item is the content of an entry. An open file claims the entry with its
+ * content by locking it, and its edits then go there.
  */
 export class Storage {
   /** Is called when the list of earlier work may have changed. */

@@ -1,5 +1,6 @@
 // The database may not finish a write before its tab closes. Local storage is written at once, so a closing tab leaves
-// there what it has not saved yet, and the next tab that starts saves it.
+// there what it has not saved yet, and the next tab that starts saves it. An entry is the stored record of one case or
+// basis file, and a snapshot is all that a tab showed.
 
 import { tryStorage, type Table } from './database.js';
 import type { Entries } from './entries.js';

@@ -1,5 +1,6 @@
 // Reads the work that version 1 of the page stored, as one record for a case together with every basis file. The
-// records are left as they are, since an older copy of the page may still use them.
+// records are left as they are, since an older copy of the page may still use them. The present version stores an entry
+// for each file instead. The work is the open files, and the choices made with the controls.
 
 import type { Folder } from '../../case/files/folder.js';
 import type { Work } from '../work/work.js';

@@ -12,7 +12,10 @@ import type { Update, View } from './view.js';
 /** The media query by which page.css switches to one column. */
 const NARROW_SCREEN = '(max-width: 56rem)';
 
-/** The Compare view: a convergence study of the bases that the user has ticked in a list. */
+/**
+ * The Compare view: a convergence study of the bases that the user has ticked in a list. A `spec` is the text that
+ * names a basis, such as "lagrange:degree=2". A `Folder` is the case with its files, and every edit makes a new one.
+ */
 export class CompareView implements View {
   private readonly levelsBox = wireCountBox('levels', (levels) => this.session.choose({ levels }));
   private ticked: readonly string[] = [];
@@ -48,6 +51,7 @@ export class CompareView implements View {
   /** Brings the controls up to date with the case, and runs the study unless the last one still holds. */
   private async study(engine: Remote<Engine>, update: Update): Promise<Answer<Markup>> {
     const { folder } = update.work;
+    // The survey finds the bases and levels that the case asks for. They apply where the user has chosen none.
     const survey = await engine.survey(folder);
     const { compared, levels, caseStudy } = update.followCase(survey.value);
     const basesOfCase = caseStudy?.bases ?? [];

@@ -66,6 +66,7 @@ export class ElementView implements View {
     this.showSliders(work);
     byId('cell-choice').hidden = description.cells.length < 2;
     this.cell.value = description.cell;
+    // A SPEC of the catalogue that has options is remembered as the variant of its basis.
     if (spec !== name) {
       const variantsOfOtherBases = (work.choices.variants ?? []).filter((variant) => nameInSpec(variant) !== name);
       this.session.remember({ variants: [...variantsOfOtherBases, spec] });
@@ -78,6 +79,8 @@ export class ElementView implements View {
   }
 
   private showMenu(work: Work, chosen: string): void {
+    // A variant is a basis of the catalogue with the values that its sliders were left at. The menu lists only the
+    // names.
     const groups = basisGroups(withChoices(work, { variants: [] }), [chosen]).map(({ heading, specs }) => ({
       heading,
       // OMSE, the optimal-basis method, has no fixed functions to show.

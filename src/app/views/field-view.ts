@@ -11,9 +11,11 @@ import { Viewport } from './viewport.js';
 
 /**
  * The picture of the solution in the Solve view, with its controls, its readout and its line plot. The solution stays
- * in a worker, which draws it again whenever the user zooms, pans or picks another quantity.
+ * in a worker, which draws it again whenever the user zooms, pans or picks another quantity. A frame maps the domain to
+ * the pixels of the picture, and the CSS class "stale" dims what is out of date.
  */
 export class FieldView implements ShownField {
+  /** The worker that has the solution on show, or undefined while there is none. */
   worker?: EngineWorker;
   private readonly viewport = new Viewport({
     onMove: () => {
@@ -75,12 +77,12 @@ export class FieldView implements ShownField {
 
   /** Draws the solution that a worker has just found. The user's settings stay, unless the case asks for new ones. */
   async present(worker: EngineWorker, { bounds, picture }: SolveResult): Promise<void> {
-    const isOtherDomain = this.viewport.layOut(bounds);
+    const needsZoomReset = this.viewport.layOut(bounds);
     const choiceOfCase = choiceOf(picture);
     const hasCaseChanged = !isSameChoice(choiceOfCase, this.choiceOfCase);
     if (hasCaseChanged) this.setControls(this.restoredChoice ?? choiceOfCase);
-    if (this.restoredChoice) this.viewport.lookAt(this.restoredChoice.window, 1);
-    else if (hasCaseChanged || isOtherDomain) this.viewport.lookAt(picture.window);
+    if (this.restoredChoice) this.viewport.restore(this.restoredChoice.window);
+    else if (hasCaseChanged || needsZoomReset) this.viewport.lookAt(picture.window);
     this.choiceOfCase = choiceOfCase;
     this.restoredChoice = undefined;
     this.worker = worker;
@@ -112,6 +114,7 @@ export class FieldView implements ShownField {
     drawing.classList.toggle('stale', options.show !== drawing.dataset.shows);
     const answer = await worker.call((engine) => engine.draw(options, frame));
     if (!answer || worker !== this.worker) return;
+    // A worker that was terminated and started again has no solution, and answers with nothing.
     const hasLostSolution = !answer.value && answer.messages.length === 0;
     if (hasLostSolution) return;
     showMarkup(drawing, answer.value);
@@ -127,6 +130,7 @@ export class FieldView implements ShownField {
   private alignOldPicture(): void {
     const { drawnFrame, frame } = this;
     if (!drawnFrame) return;
+    // The shift is where the origin of the old picture's pixels now belongs.
     const [x, y] = pixelOf(frame, pointAt(drawnFrame, [0, 0]));
     const zoom = scalesOf(frame)[0] / scalesOf(drawnFrame)[0];
     const drawing = byId('drawing');

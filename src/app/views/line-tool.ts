@@ -23,6 +23,7 @@ export class LineTool {
     private readonly onChange: () => void,
   ) {
     this.box.onchange = () => this.enter(this.box.value);
+    // The button starts the picking, or cancels it.
     byId('pick-line').onclick = () => this.setPicked(this.picked ? undefined : []);
     addEventListener('keydown', ({ key }) => {
       if (key === 'Escape' && this.picked) this.endPicking();

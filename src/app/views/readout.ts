@@ -8,8 +8,13 @@ import type { Reading } from '../engine/engine.js';
 import type { EngineWorker } from '../engine/engine-worker.js';
 
 const HINT = 'Point at the field for u and its gradient. Scroll or pinch to zoom, and drag to pan.';
-/** A point that has snapped is rounded to this share of a pixel, which removes only its round-off. */
+/**
+ * A point that has snapped to a nearby probe, corner or boundary is rounded to this share of a pixel, which removes
+ * only its round-off.
+ */
 const SNAPPED_PIXELS = 1e-6;
+/** The pointer itself is rounded to this many pixels. */
+const POINTER_PIXELS = 1;
 const GRADIENT_DIGITS = 4;
 
 /** The picture of the solution that is on the screen. */
@@ -24,6 +29,7 @@ export interface ShownField {
 export class Readout {
   /** Reads the field again where the pointer last was. */
   readonly refresh = coalesce(async () => this.show(this.pointer && (await this.readAt(this.pointer))));
+  /** Where the pointer is, in the domain's coordinates. */
   private pointer?: Point;
   private prompt?: string;
 
@@ -46,12 +52,14 @@ export class Readout {
 
   /** The point that the pointer stands for, which may have snapped to something near it. */
   async pointNear(pointer: Point): Promise<Point> {
-    return (await this.readAt(pointer))?.point ?? this.roundToPixels(pointer, 1);
+    return (await this.readAt(pointer))?.point ?? this.roundToPixels(pointer, POINTER_PIXELS);
   }
 
   private async readAt(pointer: Point): Promise<Reading | undefined> {
     const { worker, frame } = this.field;
-    const reading = await worker?.call((engine) => engine.read(this.roundToPixels(pointer, 1), scalesOf(frame)));
+    const reading = await worker?.call((engine) =>
+      engine.read(this.roundToPixels(pointer, POINTER_PIXELS), scalesOf(frame)),
+    );
     return reading && { ...reading, point: this.roundToPixels(reading.point, SNAPPED_PIXELS) };
   }
 

@@ -29,7 +29,9 @@ interface CachedSolve {
 
 /**
  * The Solve view. It first solves the case with the chosen basis in the main worker, and shows the picture and the
- * figures. A second worker then solves to the chosen number of digits, which gives the figures with error bars.
+ * figures. A second worker then solves to the chosen number of digits, which gives the figures with error bars. A
+ * figure is a reported quantity, such as a flux, and a row holds those of one solve. With `BEST_BASIS` chosen, the
+ * picture is of the second solve. A `Folder` is the case with its files.
  */
 export class SolveView implements View {
   private readonly field = new FieldView((picture) => this.session.remember({ picture }));
@@ -46,6 +48,7 @@ export class SolveView implements View {
     byId('more-dofs').textContent = `Go on, to ${integerText(FULL_DOF_BUDGET)} dofs`;
     byId('more-dofs').onclick = () => {
       this.folderWithFullBudget = session.work.folder;
+      // Asking for more also lifts the limits on work that came from a link.
       session.change({ ...session.work, isForeign: false });
     };
     this.field.reset(session.work.choices.picture);
@@ -101,6 +104,7 @@ export class SolveView implements View {
     const { basis, caseStudy } = update.followCase(survey.value);
     this.showMenu(update.work, basis ?? '', caseStudy?.bases ?? []);
 
+    // With the best basis chosen, the first solve uses the case's own basis and mesh.
     const options = isBest ? { refine: 0 } : { basis, refine: choices.refine };
     const key = JSON.stringify([options, mainWorker.terminationCount]);
     const answer = answerIfSame(this.basisSolve, folder, key) ?? (await engine.run(folder, options, update.maxDofs));
@@ -122,6 +126,7 @@ export class SolveView implements View {
     if (!answer) return;
     const { value, messages } = answer;
     // Only the warnings are passed on. An error here leaves the figures of the basis valid, and is shown in the table.
+    // The value is a placeholder, since an answer with none counts as a failure.
     update.accept({ value: true, messages: messages.filter(({ severity }) => severity === 'warning') });
     const table = byId('intervals');
     showMarkup(table, value?.figures);

@@ -1,4 +1,5 @@
-// The contract between the `Session`, which holds the user's work, and the three views that show results of it.
+// The contract between the `Session`, which holds the user's work (the open files and the choices made with the
+// controls), and the three views that show results of it.
 
 import type { Markup } from '../../report/svg/markup.js';
 import type { Answer } from '../engine/answer.js';
@@ -8,7 +9,7 @@ import type { CaseStudy, Choices, Work } from '../work/work.js';
 export interface View {
   /** Computes and shows the results for the work of an update. */
   update(update: Update): Promise<void>;
-  /** The text of a file with the results on the screen. It has no value if there are none. */
+  /** The text of a file with the results on the screen. If there are none, the answer has no value, or is undefined. */
   file(kind: FileKind): Promise<Answer<string | undefined> | undefined>;
 }
 

@@ -30,6 +30,9 @@ const KEY_PAN_PIXELS = 40;
 const ARROWS: Record<string, Point> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const ZOOM_FACTORS: Record<string, number> = { '+': 2, '=': 2, '-': 1 / 2 };
 
+/** Whether two boxes have no interior in common. The gap between boxes that overlap is negative. */
+const areApart = (a: Bounds, b: Bounds): boolean => gapBetween(a, b) >= 0;
+
 /** The points are in the domain's coordinates. */
 interface ViewportEvents {
   /** Is called after every zoom or pan. */
@@ -55,7 +58,8 @@ export class Viewport {
 
   constructor(private readonly events: ViewportEvents) {
     const { element, behaviour, selection } = this;
-    // One finger scrolls the page until there is something to pan.
+    // Only the main mouse button, whose number is 0, drags. One finger scrolls the page until there is something to
+    // pan.
     behaviour.filter(
       (event: MouseEvent & Partial<TouchEvent>) => !event.button && (event.touches?.length !== 1 || this.isZoomed),
     );
@@ -80,6 +84,7 @@ export class Viewport {
   }
 
   get isZoomed(): boolean {
+    // d3 calls the zoom factor k.
     return this.transform.k > 1;
   }
 
@@ -91,11 +96,13 @@ export class Viewport {
     return { ...unzoomedFrame, bounds };
   }
 
-  /** The visible part of the domain's bounding box, or undefined if all or none of it is visible. */
+  /**
+   * The visible part of the domain's bounding box. It is undefined if the picture is not zoomed, or misses that box.
+   */
   get window(): Bounds | undefined {
     const visible = this.frame.bounds;
     const { domainBounds } = this;
-    if (!this.isZoomed || gapBetween(visible, domainBounds) >= 0) return undefined;
+    if (!this.isZoomed || areApart(visible, domainBounds)) return undefined;
     return {
       left: Math.max(visible.left, domainBounds.left),
       right: Math.min(visible.right, domainBounds.right),
@@ -106,14 +113,16 @@ export class Viewport {
 
   /**
    * Fits the plot area to a domain with these bounds, and keeps in sight whatever is zoomed in on. Returns true if the
-   * domain has changed so much that the caller should reset the zoom.
+   * caller should reset the zoom: a side of the domain's box has moved by over half its size, or the part that was
+   * zoomed in on misses the new box.
    */
   layOut(bounds: Bounds): boolean {
     const sides = ['left', 'right', 'bottom', 'top'] as const;
     const largestShift = Math.max(...sides.map((side) => Math.abs(bounds[side] - this.domainBounds[side])));
     const hasMovedFar = largestShift > sizeOfBox(this.domainBounds) / 2;
     const zoomedBounds = this.isZoomed ? this.frame.bounds : undefined;
-    // The element has no width while another view is shown.
+    // The element has no width while another view is shown, so the last width is used. If there has been none, the
+    // frame is unusable until this is called again with the element on show.
     const width = this.element.clientWidth || this.width;
     if (width === this.width && largestShift === 0) return false;
     this.domainBounds = bounds;
@@ -127,8 +136,13 @@ export class Viewport {
     const extent: [[number, number], [number, number]] = [[x, y], [x + plotWidth, y + height]]; // prettier-ignore
     this.behaviour.extent(extent).translateExtent(extent);
     this.placeCursor([x + plotWidth / 2, y + height / 2]);
-    this.lookAt(zoomedBounds, 1);
-    return hasMovedFar || (zoomedBounds !== undefined && gapBetween(zoomedBounds, bounds) >= 0);
+    this.restore(zoomedBounds);
+    return hasMovedFar || (zoomedBounds !== undefined && areApart(zoomedBounds, bounds));
+  }
+
+  /** Zooms back to the bounds of an earlier frame, with no margin. With none it shows the whole domain. */
+  restore(frameBounds: Bounds | undefined): void {
+    this.lookAt(frameBounds, 1);
   }
 
   /** Zooms so that `window` takes the share `fill` of the plot area. With no window it shows the whole domain. */
@@ -167,12 +181,10 @@ export class Viewport {
   /** Moves the cursor by one step. At the edge of the plot area the picture moves instead. */
   private moveCursor(direction: Point): void {
     const next = addScaledVector(this.cursor, direction, KEY_STEP_PIXELS);
-    if (isInBox(this.unzoomedFrame, next)) this.placeCursor(next);
-    else
-      this.behaviour.translateBy(
-        this.selection,
-        ...addScaledVector([0, 0], direction, -KEY_PAN_PIXELS / this.transform.k),
-      );
+    if (isInBox(this.unzoomedFrame, next)) return this.placeCursor(next);
+    // The picture moves against the direction, and d3 takes the shift in unzoomed pixels.
+    const shift = addScaledVector([0, 0], direction, -KEY_PAN_PIXELS / this.transform.k);
+    this.behaviour.translateBy(this.selection, ...shift);
   }
 
   private placeCursor(pixel: Point): void {

@@ -1,5 +1,6 @@
-// Links that hold the whole of the user's work, so that sharing needs no server. The fragment of a link is "#case=" and
-// then JSON, deflated, in base 64 for URLs. Anyone may have written a link, so all that is read from one is checked.
+// Links that hold the whole of the user's work, which is the open files and the choices made with the controls, so that
+// sharing needs no server. The fragment of a link is "#case=" and then JSON, deflated, in base 64 for URLs. Anyone may
+// have written a link, so all that is read from one is checked.
 
 import { base64, bytesOfBase64 } from '../../base/encoding.js';
 import { InputError } from '../../base/errors.js';
@@ -43,7 +44,11 @@ export async function workOfLink(fragment: string): Promise<Work> {
   try {
     const { version, texts, meshes, choices } = JSON.parse(await jsonInFragment(fragment));
     if (version !== 1) throw new InputError('The link is from a later ritzlab; open it in the page that made it.');
-    const folder = decodeFolder({ texts: checkedFiles(texts, 1), meshes: checkedFiles(meshes, 0) });
+    // The first text is the case, which must be there.
+    const folder = decodeFolder({
+      texts: checkedFiles(texts, { minCount: 1 }),
+      meshes: checkedFiles(meshes, { minCount: 0 }),
+    });
     return { ...workOn(folder, validChoicesAmong(choices ?? {})), isForeign: true };
   } catch (error) {
     if (error instanceof InputError) throw error;
@@ -83,7 +88,7 @@ async function readAtMost(
 }
 
 /** Throws unless each item has a text and a path of its own, and the number of items is within the limits. */
-function checkedFiles(list: { path: unknown; text: unknown }[], minCount: number): Folder['texts'] {
+function checkedFiles(list: { path: unknown; text: unknown }[], { minCount }: { minCount: number }): Folder['texts'] {
   const files = list.flatMap(({ path, text }) => (isName(path) && typeof text === 'string' ? { path, text } : []));
   const distinctPaths = new Set(files.map(({ path }) => path));
   if (distinctPaths.size !== list.length || list.length < minCount || list.length > MAX_FILES) throw new RangeError();

@@ -1,4 +1,5 @@
-// Opens the files that the user drops on the page or chooses with Open: a case, basis files and Gmsh meshes.
+// Opens the files that the user drops on the page or chooses with Open: a case, basis files and Gmsh meshes. The work
+// is the state of the page. The `texts` of its folder are the case and then the basis files.
 
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
@@ -66,6 +67,7 @@ function addToOpenCase(session: Session, meshes: readonly MeshFile[], bases: rea
 function withOpenedBases(work: Work, bases: readonly TextFile[]): Change {
   const [caseFile, ...openBases] = work.folder.texts;
   const placed = bases.map((file) => atPathOfNamesake({ ...file, path: freePath(file.path, [caseFile]) }, openBases));
+  // Only the user's own texts are worth a remark, and not the examples that are built into the page.
   const displaced = openBases.filter(
     ({ path, text }) => !isShippedText(text) && placed.some((file) => file.path === path && file.text !== text),
   );
@@ -133,6 +135,7 @@ function resemblance(keys: readonly string[], { properties = {} }: Schema): numb
 
 /** Reads the meshes, and throws if one is damaged. This uses a worker of its own, so that a running solve goes on. */
 async function namesInMeshes(meshes: readonly MeshFile[]): Promise<MeshNames[]> {
+  // If the worker fails, terminating it makes the call below resolve to undefined.
   const worker = new EngineWorker(() => worker.terminate());
   const names: MeshNames[] = [];
   try {

@@ -39,7 +39,8 @@ type SessionEvent = 'opened' | 'files' | 'work' | 'messages';
 
 /**
  * The centre of the page. It holds the user's work: the open files, and the choices made with the controls. After each
- * change it tells its listeners, saves the work, and has the current view compute new results.
+ * change it tells its listeners, saves the work, and has the current view compute new results. Each such computation is
+ * an update, which the next change makes stale. Work that `isForeign` came from a link.
  */
 export class Session {
   readonly mainWorker = new EngineWorker((cause) => this.onWorkerFailure(cause));
@@ -203,6 +204,7 @@ export class Session {
         if (!answer || number <= this.lastUpdateOfOtherCase) return undefined;
         if (!isCurrent()) return answer.value;
         for (const message of answer.messages) messagesByText.set(message.text, message);
+        // In alphabetical order, "error" comes before "warning".
         this.messages = [...messagesByText.values()].sort((a, b) => a.severity.localeCompare(b.severity));
         this.announce('messages');
         if (answer.value !== undefined) return answer.value;

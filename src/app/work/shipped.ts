@@ -72,6 +72,7 @@ export const isShippedText = (text: string): boolean => SHIPPED_FILES.some((file
 /** Bases under a heading of a menu. */
 export interface BasisGroup {
   readonly heading: string;
+  /** The texts that name the bases, such as "P2" or "lagrange:degree=5". */
   readonly specs: readonly string[];
 }
 

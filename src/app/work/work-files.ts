@@ -1,5 +1,8 @@
 // How files join the user's work, leave it and are renamed. Each function returns new work, and changes nothing.
-// Basis files belong to the user and not to a case, so they stay open when another case is opened.
+// Basis files belong to the user and not to a case, so they stay open when another case is opened. The work is the open
+// files and the choices made with the controls. The `texts` of its folder are the case and then the basis files. A text
+// is "shipped" if it is an unchanged example of the page. A `spec` names a basis, by its name or its path, with
+// optional ":key=value,…".
 
 import { InputError } from '../../base/errors.js';
 import { fileNameOf } from '../../case/files/folder.js';
@@ -87,6 +90,7 @@ export function meshOfNamesake(earlier: Work, { folder }: Work): MeshFile | unde
 export function withBasis(work: Work, file: TextFile): Work {
   const { texts } = work.folder;
   const index = texts.findIndex(({ path }) => path === file.path);
+  // Index 0 is the case, which a basis file never replaces.
   const mayReplace = index > 0 && (texts[index].text === file.text || isShippedText(texts[index].text));
   const path = mayReplace ? file.path : freePath(file.path, texts);
   const newTexts = withFiles(texts, [{ path, text: file.text }]);
