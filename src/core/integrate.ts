@@ -20,11 +20,7 @@ export function integrate(form: Form, u: DiscreteFunction, options?: QuadratureO
  * The integral of an integrand over one cell or side. `samples` holds u, ∂u/∂x and ∂u/∂y at each quadrature point, and
  * a term's `trial` and `test` are 0, 1 or 2 to choose among them.
  */
-export function integrateLocally(
-  integrand: Integrand<Float64Array>,
-  samples: Float64Array,
-  weights: Float64Array,
-): number {
+function integrateLocally(integrand: Integrand<Float64Array>, samples: Float64Array, weights: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < integrand.length; k++) {
     const { coefficient, trial, test } = integrand[k];

@@ -16,7 +16,7 @@ import { warnOfUnresolvedData } from './unresolved-data.js';
  * Checks the formulas and the overlaps of conditions, and also whether the mesh follows the jumps of the data and
  * resolves it. This is for a mesh that the user has chosen.
  */
-export function diagnoseSetting(setting: Setting, warn: Warn): void {
+export function checkProblemAndMesh(setting: Setting, warn: Warn): void {
   checkData(setting, warn);
   warnOfRegionsCuttingCells(setting, warn);
   const placesWithJumps = warnOfJumpsInsideCells(setting, warn);
@@ -31,7 +31,7 @@ export function diagnoseSetting(setting: Setting, warn: Warn): void {
  * Checks the formulas and the overlaps of conditions, but not whether the mesh suits them. This is for a solve that
  * fits its own meshes to the problem.
  */
-export function checkSetting(setting: Setting, warn: Warn): void {
+export function checkProblemWithoutMeshFit(setting: Setting, warn: Warn): void {
   checkData(setting, warn);
   for (const part of setting.boundary.parts) warnOfOverrides(part, warn);
 }

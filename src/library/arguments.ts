@@ -6,7 +6,7 @@ import type { Case } from '../case/case.js';
 import { Document } from '../case/yaml/document.js';
 
 /** "a number", "an array" or "null", for a message. */
-export function kindOfValue(value: unknown): string {
+function kindOfValue(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (Array.isArray(value)) return 'an array';
   if (typeof value !== 'object') return `a ${typeof value}`;

@@ -11,7 +11,7 @@ import { optionNames, remarkText } from '../base/wording.js';
 import { modelOf, type Case, type Model } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
 import { cellCount, type Mesh } from '../core/mesh/mesh.js';
-import { checkSetting } from '../diagnostics/setting.js';
+import { checkProblemWithoutMeshFit } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
 import type { Location } from '../meshing/queries/locate.js';
 import { largestDiameter } from '../meshing/queries/sizes.js';
@@ -102,7 +102,7 @@ function searchForIntervals(model: Model, casePath: string, { digits, dofs, prog
   // `coarse` is the problem on the coarsest mesh of its domain, which every later mesh refines.
   const { coarse } = analysis;
   warnOfModel(model, warn);
-  checkSetting(coarse.setting, warn);
+  checkProblemWithoutMeshFit(coarse.setting, warn);
   // An output is a user's formula of figures, and gets an interval too.
   const outputs = bindOutputs(model, coarse.setting, coarse.boundaryNames);
   const { probes, notes: probeNotes } = moveProbesInside(model, coarse.mesh);

@@ -1,7 +1,7 @@
 import { addTransposedProduct, setDenseProduct } from '../../backends/algebra/dense.js';
 import { LinearSolver } from '../../backends/algebra/linear-solver.js';
 import { minimumDegree } from '../../backends/algebra/minimum-degree.js';
-import { violation } from '../../backends/assembly/constrained-vectors.js';
+import { constraintValuesFor } from '../../backends/assembly/constrained-vectors.js';
 import { differenceGatherer, type OffsetField } from '../../backends/assembly/field.js';
 import { recoverInterior } from '../../backends/assembly/residual.js';
 import { removeMeans } from '../../backends/integration/basis-integrals.js';
@@ -99,7 +99,7 @@ export class CertifiedSolution {
     const load = certifier.compatibleLoad(adjointLoad);
     const { vector, sourceSize } = this.assembleLoad(load, certifier);
     // These are the right-hand sides of the constraints that the indicator function meets.
-    const constraintValues = violation(constraints, this.indicatorOf(load.fluxEdges));
+    const constraintValues = constraintValuesFor(constraints, this.indicatorOf(load.fluxEdges));
     const { field } = this.solve({
       ...discrete,
       system: { ...system, load: vector, offset: 0, totals: { ...system.totals, sizeOverCells: sourceSize } },

@@ -85,7 +85,7 @@ export const referenceSequenceOf = memoizePerObject((analysis: ProblemAnalysis) 
  * Ever better reference solutions of one problem, each made when it is first needed. They depend on the problem alone,
  * and a solution takes the first that is good enough, so its errors do not depend on what else has been solved.
  */
-export class ReferenceSequence {
+class ReferenceSequence {
   private readonly references: Reference[] = [];
   /** The points at which the energy is infinite. If there are any, only the error in L2 is finite. */
   private readonly infiniteEnergyPoints: readonly Singularity[];

@@ -45,7 +45,7 @@ export function dropConstrained<T extends Float64Array | Int32Array | Uint8Array
  * The constants g = u − C·û, one for each constrained dof, with which the coefficients u would meet the constraints.
  * The constraints' own `values` are ignored.
  */
-export function violation(constraints: Constraints, u: Float64Array): Float64Array {
+export function constraintValuesFor(constraints: Constraints, u: Float64Array): Float64Array {
   const homogeneous = u.slice(0, constraints.size);
   dropConstrained(constraints, homogeneous);
   expand(constraints, homogeneous);

@@ -19,7 +19,7 @@ import { onlyFixesDofs, unknownsOf } from './constrained-vectors.js';
  * The sum of the element matrices, with dof d in row `rowOf[d]`, or left out where that is −1. Call only one of `whole`
  * and `half`, and only once, since either releases this object's arrays.
  */
-export class CellSum {
+class CellSum {
   private readonly cellStart: Int32Array;
   /** The space's `cellDofs`, with each dof replaced by its row. */
   private readonly cellRows: Int32Array;

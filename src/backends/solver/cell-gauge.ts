@@ -19,7 +19,7 @@ import { rangeBounds } from '../kernels/ranges.js';
 import { suitsLines } from './thin-cells.js';
 
 /** The anisotropy from which a cell is called thin, and is smoothed along lines. An isotropic G has 4. */
-export const THIN_ANISOTROPY = 8;
+const THIN_ANISOTROPY = 8;
 /** The difficulty from which multigrid slows down. */
 export const SLOW_DIFFICULTY = 100;
 /** The `shortSide` of a cell that is not smoothed along lines. */

@@ -16,7 +16,7 @@ import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { warnOfImbalance } from '../../diagnostics/balance.js';
 import { findDiscontinuity, limitOrderByJumps, type Discontinuity } from '../../diagnostics/continuity.js';
-import { diagnoseSetting } from '../../diagnostics/setting.js';
+import { checkProblemAndMesh } from '../../diagnostics/setting.js';
 import { diagnoseSolved, notesOnDivergentSource } from '../../diagnostics/solved.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
 import type { Optimisation } from '../../omse/sweeps.js';
@@ -57,7 +57,7 @@ export interface MethodOptions {
 export function checkedSetting(problem: Problem, mesh: Mesh, warn: Warn, threads?: Threads): Setting {
   return timePhase('assembly', () => {
     const setting = { ...settingOf(problem, mesh), threads };
-    diagnoseSetting(setting, warn);
+    checkProblemAndMesh(setting, warn);
     return setting;
   });
 }
