@@ -8,7 +8,7 @@ import { toSparseMatrix, toRowMatrix } from '../../src/backends/algebra/rows.js'
 import { Workspace } from '../../src/backends/kernels/workspace.js';
 import { algebraicMultigrid, classicalProlongation } from '../../src/backends/multigrid/algebraic-multigrid.js';
 import { largestMagnitude } from '../../src/base/arrays.js';
-import { MatrixBuilder } from '../../src/core/algebra/builder.js';
+import { MatrixBuilder, matrixOfRows } from '../../src/core/algebra/builder.js';
 import { forEachInRow, multiplyVector } from '../../src/core/algebra/sparse.js';
 
 /** The five-point Laplacian on `copies` separate n × n grids. */
@@ -101,4 +101,28 @@ describe('solvers', () => {
     const solver = new LinearSolver({ size: 2, multigrid }, { method: 'multigrid', maxIterations: 1 });
     expect(() => solver.solve(Float64Array.of(1, 1e-30), 1e-10)).toThrow(/some values still change/);
   });
+});
+
+it('a direct solve that ends near its tolerance gives its solution, and not the right-hand side', () => {
+  // The factors are those of the identity, while the product is that of a diagonal matrix. So the steps run out.
+  const size = 400;
+  const diagonal = Float64Array.from({ length: size }, (_, i) => 1 + i / 4);
+  const identity = matrixOfRows(
+    Array.from({ length: size }, (_, i) => [[i, 1]]),
+    size,
+  );
+  const multiply = (x, y) => y.set(x.map((value, i) => diagonal[i] * value));
+  const outcomes = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8].flatMap((tolerance) => {
+    const b = new Float64Array(size).fill(1);
+    try {
+      new LinearSolver({ size, matrix: () => identity }, { method: 'direct' }).solve(b, tolerance, multiply);
+    } catch {
+      return [];
+    }
+    return [Math.max(...b.map((value, i) => Math.abs(diagonal[i] * value - 1)))];
+  });
+  // Some tolerance is within a factor of 10 of what the steps reach, since the last is out of reach.
+  expect(outcomes.length).toBeGreaterThan(0);
+  expect(outcomes.length).toBeLessThan(5);
+  for (const residual of outcomes) expect(residual).toBeLessThan(1e-2);
 });

@@ -35,6 +35,8 @@ export interface IterationOptions {
   /** The relative error in the energy norm at which to stop. */
   readonly tolerance: number;
   readonly maxIterations: number;
+  /** An iteration that stops short of the tolerance still counts as converged if its estimated error is at most this. */
+  readonly acceptedError?: number;
   /**
    * A more accurate product with A, to be used in place of the iteration's. It takes the unknowns in their natural
    * order, and must allow y to be x.
@@ -86,11 +88,12 @@ export function conjugateGradients(iteration: Iteration, b: Float64Array, option
       contracts: iteration.preconditioner.contracts === true && !options.multiply,
       isRough: false,
     });
-    if (convergence.converged) {
+    const converged = convergence.converged || convergence.estimatedError <= (options.acceptedError ?? -Infinity);
+    if (converged) {
       gather(workspace, vectors.solution, scale, placeOf, staging);
       b.set(staging);
     }
-    return convergence;
+    return { ...convergence, converged };
   });
 }
 

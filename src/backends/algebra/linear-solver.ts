@@ -122,11 +122,10 @@ export class LinearSolver {
   private solveOrThrow(b: Float64Array, options: IterationOptions): void {
     this.iteration ??= timePhase('solver set-up', () => this.setUp());
     const { iteration, isDirect } = this;
-    const convergence = timePhase('iteration', () => conjugateGradients(iteration, b, options));
+    const acceptedError = isDirect ? DIRECT_TOLERANCE_FACTOR * options.tolerance : undefined;
+    const convergence = timePhase('iteration', () => conjugateGradients(iteration, b, { ...options, acceptedError }));
     if (!isDirect) this.iterations += convergence.iterations;
-    if (convergence.converged) return;
-    if (isDirect && convergence.estimatedError <= DIRECT_TOLERANCE_FACTOR * options.tolerance) return;
-    throw convergenceError(convergence, options.tolerance, isDirect);
+    if (!convergence.converged) throw convergenceError(convergence, options.tolerance, isDirect);
   }
 }
 
