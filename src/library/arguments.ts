@@ -96,9 +96,10 @@ const OPTION_TYPES: Record<string, OptionType | undefined> = {
 };
 
 /**
- * Options that the command and the page use. They are no part of the library's promise, and are passed on in silence.
+ * Options that no function warns of. The command and the page use `wording`, which is no part of the library's promise.
+ * `jobs` has no effect on results, so one object of options may serve both `study` and `studyInParallel`.
  */
-const INTERNAL_OPTIONS = ['wording'];
+const SILENT_OPTIONS = ['wording', 'jobs'];
 
 /**
  * Checks the options of a function that takes those named in `known`, and gives them without any that are null. Any
@@ -121,7 +122,7 @@ export function checkOptions<T extends object>(caller: string, options: T | unde
     const type = OPTION_TYPES[name];
     if (value === undefined || value === null || (value === false && type)) {
       values[name] = undefined;
-    } else if (!known.includes(name) && !INTERNAL_OPTIONS.includes(name)) {
+    } else if (!known.includes(name) && !SILENT_OPTIONS.includes(name)) {
       const nearest = nearestName(name, known);
       const advice = nearest ? `Did you mean "${nearest}"?` : `Its options are ${known.join(', ')}.`;
       warn(`${caller} has no option "${name}", so it is ignored. ${advice}`);
