@@ -10,10 +10,9 @@ import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MAX_DIGITS } from '../base/limits
 import { optionNames, remarkText } from '../base/wording.js';
 import { modelOf, type Case, type Model } from '../case/case.js';
 import { wholeNumber } from '../case/values.js';
-import { cellCount, type Mesh } from '../core/mesh/mesh.js';
+import { cellCount, type Location, type Mesh } from '../core/mesh/mesh.js';
 import { checkProblemWithoutMeshFit } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
-import type { Location } from '../meshing/queries/locate.js';
 import { largestDiameter } from '../meshing/queries/sizes.js';
 import { ENERGY, FIGURES } from '../poisson/figures/catalogue.js';
 import { applyPins } from '../poisson/figures/pins.js';

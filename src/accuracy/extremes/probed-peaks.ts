@@ -6,10 +6,9 @@
 // The candidates are the cells that branch and bound could not rule out. A singular patch is a few layers of cells
 // round a singular point, which are not searched but bounded from their rim, the next layer.
 
-import { cornerVertices, type Mesh } from '../../core/mesh/mesh.js';
+import { cornerVertices, type Location, type Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
 import { pointInCell } from '../../meshing/queries/cell-points.js';
-import type { Location } from '../../meshing/queries/locate.js';
 import { PeakSearch, type Peak } from '../../solution/extremes/peaks.js';
 import { ESTIMATE_SAFETY_FACTOR, type FigureInterval } from '../intervals/figure-interval.js';
 import { PEAK_TOLERANCE, type Candidates, type MaximumSearch } from './candidate-cells.js';

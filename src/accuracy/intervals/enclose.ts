@@ -9,9 +9,8 @@
 import { memoize } from '../../base/cache.js';
 import { pointText } from '../../base/text.js';
 import type { Remark } from '../../base/wording.js';
-import type { Mesh } from '../../core/mesh/mesh.js';
+import type { Location, Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
-import type { Location } from '../../meshing/queries/locate.js';
 import { MAX_GRADIENT, MAX_U, MIN_U, OUTPUT } from '../../poisson/figures/catalogue.js';
 import { figuresText, isIncidental, isMemberOf, type ProbeNames } from '../../poisson/figures/names.js';
 import type { CertifiedSolution } from '../certificate/certified-solution.js';

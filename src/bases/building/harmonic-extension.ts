@@ -6,6 +6,7 @@ import {
   substituteBack,
 } from '../../backends/kernels/portable/packed.js';
 import { largestMagnitude, sumOf } from '../../base/arrays.js';
+import { memoizePerObject } from '../../base/cache.js';
 import { slices } from '../../base/memory.js';
 import { tabulate } from '../../core/element.js';
 import { tangledCellError } from '../../core/mapped-rule.js';
@@ -13,7 +14,6 @@ import { CellMap } from '../../core/mesh/mapping.js';
 import { cornerPoints, isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { cellRule, type Rule } from '../../core/quadrature.js';
-import { pointInCell } from '../../meshing/queries/cell-points.js';
 import type { Element } from '../element.js';
 import { gradedExponents } from '../functions/polynomials.js';
 import { valuesAt } from '../functions/sampling.js';
@@ -25,6 +25,10 @@ const MAX_CACHED_NUMBERS = 2 ** 24;
 
 /** A linear map that takes a vector in the mesh to a cell's normalised frame. */
 type ToFrame = (dx: number, dy: number) => Point;
+
+let meshCount = 0;
+/** A number that no other mesh has. */
+const serialNumberOf = memoizePerObject<Mesh, number>(() => meshCount++);
 
 /**
  * Computes the functions of a harmonic element on physical cells, as combinations of those of a rich Lagrange element,
@@ -83,11 +87,8 @@ export class HarmonicExtension {
     return (cell) => {
       const corners = cornerPoints(mesh, cell);
       const toFrame = this.frameOf(corners);
-      // The corners do not determine a curved cell, so its key is its position: its corners and its centre. That is
-      // unique within a mesh. The cache serves every mesh, and assumes that equal keys mean equal curves there too.
-      const shape = isCurved(mesh, cell)
-        ? `${String(corners)} ${String(pointInCell(mesh, cell))}`
-        : shapeKey(corners, toFrame);
+      // The corners do not determine a curved cell, so it shares its matrix with no other cell, of this mesh or any.
+      const shape = isCurved(mesh, cell) ? `${serialNumberOf(mesh)} ${cell}` : shapeKey(corners, toFrame);
       let matrix = this.matrixByShape.get(shape);
       if (!matrix) {
         map.reinit(cell);

@@ -1,7 +1,7 @@
 // Finds the near misses in a drawing: sides of two shapes that run close beside each other, and were probably meant to
 // coincide. Rounded coordinates seldom put a corner exactly on a slanted side or an arc, so such a joint opens into a
-// crack or overlaps. The tests are heuristics of our own, which docs/reference/geometry.md states under "Slanted
-// joints". They lead only to warnings. An edge is a piece of a side between two crossings, and its `sources` are the
+// crack or overlaps. The tests are heuristics of our own, which docs/internals/warnings.md
+// states. They lead only to warnings. An edge is a piece of a side between two crossings, and its `sources` are the
 // sides that run along it. A stretch is a part of one curve that runs beside another, and `tolerance` is the distance
 // within which points have been merged.
 

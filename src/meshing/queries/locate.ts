@@ -12,18 +12,13 @@ import {
   isCurved,
   kindOf,
   sideOfFacet,
+  type Location,
   type Mesh,
 } from '../../core/mesh/mesh.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { CENTRE, CORNERS, depthInside } from '../../core/mesh/reference-cell.js';
 import { bendOf, hasArcs } from './bends.js';
 import { setBoxOfCells } from './sizes.js';
-
-export interface Location {
-  readonly cell: number;
-  /** The coordinates (ξ, η) of the point in the reference cell. */
-  readonly reference: Point;
-}
 
 /** The slack is how far outside a cell a point may lie, in reference coordinates. This is that of a straight cell. */
 const STRAIGHT_SLACK = 1e-7;

@@ -3,10 +3,17 @@
 
 import { times } from '../../base/arrays.js';
 import { CellMap } from '../../core/mesh/mapping.js';
-import { cellOfFacet, cornerCount, facetOf, kindOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
+import {
+  cellOfFacet,
+  cornerCount,
+  facetOf,
+  kindOf,
+  sideOfFacet,
+  type Location,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { depthInside, pointOnSide, sideTangent } from '../../core/mesh/reference-cell.js';
-import type { Location } from './locate.js';
 
 /** The point of a facet that is nearest to a target. */
 interface NearestPoint {

@@ -5,11 +5,10 @@
 import { Workspace } from '../../backends/kernels/workspace.js';
 import type { Warn } from '../../base/errors.js';
 import type { Model } from '../../case/case.js';
-import { kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { kindOf, type Location, type Mesh } from '../../core/mesh/mesh.js';
 import { placeOnSide } from '../../core/mesh/reference-cell.js';
 import type { Formula } from '../../formula/formula.js';
 import { valueAt, type Expression } from '../../formula/tree.js';
-import type { Location } from '../../meshing/queries/locate.js';
 import { measureFigures } from '../../poisson/figures/catalogue.js';
 import type { Solved } from '../../poisson/figures/solved.js';
 import { errorNorms } from '../../solution/errors/error-norms.js';

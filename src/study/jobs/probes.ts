@@ -6,11 +6,11 @@ import { InputError } from '../../base/errors.js';
 import { briefNumber, pointText } from '../../base/text.js';
 import type { Model } from '../../case/case.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import type { Mesh } from '../../core/mesh/mesh.js';
+import type { Location, Mesh } from '../../core/mesh/mesh.js';
 import { distanceBetween } from '../../core/mesh/point.js';
 import { pointInCell, pointOnFacet } from '../../meshing/queries/cell-points.js';
 import { chordsOf } from '../../meshing/queries/chords.js';
-import { locate, type Location } from '../../meshing/queries/locate.js';
+import { locate } from '../../meshing/queries/locate.js';
 import { clampToCell } from '../../meshing/queries/nearest.js';
 
 type Probes = Model['probes'];
