@@ -147,8 +147,9 @@ function checkParameterValues(caller: string, { set, sweep }: Record<string, unk
   }
   for (const [name, values] of Object.entries(sweep ?? {})) {
     const isList = Array.isArray(values) || ArrayBuffer.isView(values);
-    if (isList ? Array.from(values as unknown[]).every(isScalar) : isScalar(values?.from) && isScalar(values.to))
+    if (isList ? Array.from(values as unknown[]).every(isScalar) : isScalar(values?.from) && isScalar(values.to)) {
       continue;
+    }
     throw wrongArgument(
       `${caller}: sweep.${name}`,
       values,
