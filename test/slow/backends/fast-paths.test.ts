@@ -157,6 +157,42 @@ describe('off a grid', () => {
   });
 });
 
+describe.each(
+  Object.entries({
+    'periodic sides with a jump': {
+      equation: { source: 'x*y' },
+      boundary: { left: { periodic: 'right', jump: 1 }, bottom: { robin: { alpha: 2, value: 'x' } } },
+    },
+    'two periodic pairs and no Dirichlet side': {
+      equation: { source: 'x - y' },
+      boundary: { left: { periodic: 'right' }, top: { periodic: 'bottom' } },
+    },
+    'a floating side': { equation: { source: 'x' }, boundary: { top: { floating: 2 }, bottom: 0 } },
+    'point sources in a cell and at a vertex': {
+      point_sources: [
+        { at: [0.31, 0.47], strength: 2 },
+        { at: [0.5, 0.5], strength: -1 },
+      ],
+      boundary: { all: 0 },
+    },
+    'an axis': {
+      axisymmetric: true,
+      equation: { source: '1 + y', reaction: 2 },
+      boundary: { right: { robin: { alpha: 3, value: 1 } }, bottom: 1, top: { neumann: 'x' } },
+    },
+  }),
+)('with %s', (_, data) => {
+  it.each([
+    ['linear', 8, 'direct'],
+    ['P3', 6, 'direct'],
+    ['biquadratic', 6, 'direct'],
+    ['bilinear', 68, 'multigrid'],
+    ['quadratic', 36, 'multigrid'],
+  ])('%s on %i cells a side, by the %s method, gives what the textbook solver gives', (spec, cells, method) => {
+    expectTextbook({ ...data, mesh: { cells } }, spec, { method });
+  });
+});
+
 it('the textbook solver has the errors of an independent code', () => {
   const rows = parse(readFileSync(`${ROOT}/test/data/errors.csv`), { columns: true }).filter((_, k) => k % 5 === 0);
   for (const { basis: spec, shape, origin, size, exact, cells, l2_error } of rows) {
