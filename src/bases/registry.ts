@@ -29,7 +29,9 @@ export function registerBasis(definition: BasisDefinition): void {
   // A caller in plain JavaScript may pass anything.
   const name: unknown = definition?.name;
   if (typeof name !== 'string' || !VALID_NAME.test(name)) {
-    throw new InputError(`a basis needs a name of letters, digits, "-" and "_", not ${JSON.stringify(name)}.`);
+    throw new InputError(
+      `a basis needs a name of letters, digits, "+", "-" and "_" that starts with a letter or a digit, not ${JSON.stringify(name)}.`,
+    );
   }
   if (registeredBases().some((basis) => basis.name === name) || omseFormOf(name)) {
     throw new InputError(`a basis named "${name}" exists already; choose another name.`);

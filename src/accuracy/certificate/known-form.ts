@@ -8,7 +8,8 @@ import type { Setting } from '../../poisson/problem/setting.js';
  * The certificate states the equation −∇·(K∇u) + c·u = f a second time, from the problem's materials and conditions,
  * since its proof holds for that equation alone. This refuses a weak form that has any other term, for which the
  * certificate would bound the error of the wrong problem. The terms must come in the order in which `weakFormOf` lists
- * them, and coefficients are compared by identity. "Natural" conditions are those with Neumann or Robin data.
+ * them, and coefficients are compared by identity. Of the loads on sides and at points, only the number and the test
+ * function are checked. "Natural" conditions are those with Neumann or Robin data.
  */
 export function checkFormIsKnown({ bilinear, linear }: WeakForm, setting: Setting): void {
   const { materials, problem } = setting;

@@ -17,7 +17,7 @@ import { extentOf } from '../../meshing/queries/sizes.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import { conditionFormulas, type Material } from '../../poisson/problem/problem.js';
-import { rangesOver, materialRangesOn, type MaterialRanges } from '../certificate/data-ranges.js';
+import { materialRangesOn, rangesOver, REACTION, SOURCE, type MaterialRanges } from '../certificate/data-ranges.js';
 import type { CoarseProblem } from '../singularities/coarse-problem.js';
 import type { CellTest } from './finest-cells.js';
 
@@ -37,9 +37,6 @@ const MAX_ROUNDS = 40;
 const MAX_ROUNDS_IF_UNBOUNDED = 2;
 /** A jump in more cells than this runs along a curve, and is left to the error indicators. */
 const MAX_CELLS_WITH_JUMP = 200;
-/** The places of c and f among the ranges that interval arithmetic gives for a material. */
-const REACTION = 3;
-const SOURCE = 4;
 
 /** Refines a mesh that descends from a coarse problem's: first for the boundary data, and then for the coefficients. */
 export function refineToResolveData(coarse: CoarseProblem, mesh: Mesh, limits: ResolutionLimits): Mesh {
@@ -138,6 +135,7 @@ function resolveCoefficients(coarse: CoarseProblem, initial: Mesh, limits: Resol
     const unresolved = examined.filter(({ cell, weight, coefficients }) => {
       if (limits.isFinest(cell, mesh)) return false;
       if (coefficients.causes & SINGULAR) return limits.isFirstMesh && round < MAX_ROUNDS_IF_UNBOUNDED;
+      // `unresolvedDiffusion` is already relative to the size of K, so its integral is compared with an area.
       return (
         weight * coefficients.unresolvedDiffusion > limits.tolerance * squaredDomainSize ||
         weight * coefficients.ranges[REACTION].unresolved > limits.tolerance * reactionIntegral ||

@@ -19,7 +19,10 @@ export interface FigureInterval {
    * such errors, and so fall twice as fast under refinement.
    */
   readonly linear?: ReadonlySet<number>;
-  /** The part of the half-width that is due to errors in the domain's coordinates. No refinement reduces it. */
+  /**
+   * The part of the half-width that is due to round-off in the mesh's coordinates (see strains.ts) and to the opening
+   * of any slit. No refinement reduces it.
+   */
   readonly ofCoordinates: number;
   /** The size that the figure would have if none of its terms cancelled. Round-off is relative to this. */
   readonly scale: number;

@@ -48,7 +48,7 @@ const GAIN_PER_REFERENCE = 30;
 const TARGET_DIGITS = [3, 7, 10, 13];
 /** Round-off has taken over if two references in a row gain less than this on average. */
 const MIN_GAIN = 1.2;
-/** A bound below this share of the solution's energy norm is only the round-off in the flux. */
+/** A bound below this share of the solution's energy norm is only round-off in the certificate's equilibrated flux. */
 const FLUX_ROUND_OFF = 2e-11;
 /** The relative error allowance for the quadrature of a distance, whose rules go well past the error's leading term. */
 const QUADRATURE_MARGIN = 0.01;
@@ -144,7 +144,8 @@ class ReferenceSequence {
   /** About the dofs of a reference on the coarsest mesh of the domain, with one degree more than a solution has. */
   private minReferenceDofs(solution: Solution): number {
     const { triangle, quad } = countByKind(this.analysis.coarse.mesh);
-    // A basis of series states a high degree for the sake of quadrature, so n nodes limit the degree to √(2n) too.
+    // An element whose functions are truncated series, such as `quadratic-harmonic`, states a high degree only for
+    // quadrature. A triangle of degree p has about p²/2 nodes, so n nodes also limit the degree to √(2n).
     const degrees = solution.blocks.map(({ element }) => Math.min(element.degree, Math.sqrt(2 * element.nodes.length)));
     // A reference has triangles only, each with about p²/2 dofs of its own.
     return ((triangle + 2 * quad) * (Math.floor(Math.min(...degrees)) + 1) ** 2) / 2;

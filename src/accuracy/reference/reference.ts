@@ -122,29 +122,32 @@ function dataLabelsOf({ mesh, materials }: Setting, cells: readonly PulledBackCe
 
 function accuracyOf({ certifier, certificate, liftings, degree }: CertifiedSolution): ReferenceAccuracy {
   const { cells } = certifier;
+  // `shares` are the cells' parts of `bound`, and their squares add up to its square. `indicators` are the same without
+  // the correction of the flux.
   const { bound, shares, indicators, errorNorms } = certificate;
   const rootSumOfSquares = (term: (cell: number) => number): number =>
     Math.sqrt(sumOf(cells.keys(), (cell) => term(cell) ** 2));
 
   // The certificate is for the solution plus liftings that make it meet the Dirichlet data. The reference omits those.
   const energyBound = bound + rootSumOfSquares((cell) => energyNormOf(liftings[cell], cells[cell]));
-  const minDiffusion = cells.reduce((min, data) => Math.min(min, data.minPhysicalDiffusion), Infinity);
+  const minPhysicalDiffusion = cells.reduce((min, data) => Math.min(min, data.minPhysicalDiffusion), Infinity);
 
   // `errorNorms` estimates the error up to degree p − 1. The rest is mostly of degree p, and so about 1/p of its
-  // gradient, which the error indicator gives. Both norms are on the reference triangle, whose area is ½.
+  // gradient, which the error indicator gives. Both norms are on the reference triangle, whose area is ½. A cell's
+  // `minDiffusion` is that of K pulled back to that triangle.
   const l2ErrorOn = (cell: number): number => {
     const ofDegreeP = indicators[cell] / (degree * Math.sqrt(cells[cell].minDiffusion));
     return Math.sqrt(2 * certifier.areaOf(cell)) * (errorNorms[cell] + ofDegreeP);
   };
   return {
     energyBound,
-    h1Bound: energyBound / Math.sqrt(minDiffusion),
+    h1Bound: energyBound / Math.sqrt(minPhysicalDiffusion),
     l2Estimate: rootSumOfSquares(l2ErrorOn),
     h1Estimate: rootSumOfSquares((cell) => shares[cell] / Math.sqrt(cells[cell].minPhysicalDiffusion)),
   };
 }
 
-/** √∫(K∇w·∇w + c·w²) over a cell, for its lifting w. */
+/** √∫(K∇w·∇w + c·w²) over a cell, for its lifting w. Entry 0 below is for the finer of the cell's two rules. */
 function energyNormOf(lifting: Lifting | undefined, { samples }: PulledBackCell): number {
   const values = lifting?.values?.[0];
   if (!values) return 0;

@@ -10,7 +10,7 @@ interface Offer {
   accept(): void;
 }
 
-/** Replaces the notice, and hides any link that is on show. With no text it clears the notice. */
+/** Replaces the notice, and hides the box that shows the link to the case. With no text it clears the notice. */
 export function notify(text = '', offer?: Offer): void {
   const notice = byId('notice');
   notice.textContent = text;

@@ -1,8 +1,9 @@
 // The general path of assembly, for the cells that the compiled batches do not take.
 //
 // A cell's extras are its integrals over facets and at points, and a cell with none is plain. Its shape is the number
-// of its class of translates. Its row sums are a(1, Nᵢ), which are 0 without a reaction or Robin term. Its kept dofs
-// are those that static condensation leaves in the system. A run is a range of consecutive cells.
+// of its class of translates. Its `rowSums` are a(1, Nᵢ). They are the sum of `cellRowSums`, from a reaction term, and
+// `facetRowSums`, from Robin terms, each of which is undefined without such a term. Its kept dofs are those that static
+// condensation leaves in the system. A run is a range of consecutive cells.
 
 import { floats } from '../../base/memory.js';
 import { hasDerivatives } from '../../bases/element.js';

@@ -51,7 +51,7 @@ export function readRows(text: string, warn: Warn = () => {}): Row[] {
   checkEncoding(text);
   let rows: Row[];
   try {
-    rows = text.trimStart().startsWith('{') ? rowsFromJson(text) : rowsFromCsv(text);
+    rows = isJson(text) ? rowsFromJson(text) : rowsFromCsv(text);
   } catch (error) {
     throw damagedFileError(messageOf(error));
   }
@@ -70,9 +70,12 @@ function checkEncoding(text: string): void {
   const position = text.indexOf(REPLACEMENT_CHARACTER);
   if (position < 0) return;
   const line = text.slice(0, position).split('\n').length;
-  throw new InputError(
-    `line ${line} is in a legacy code page, and the file does not say which; save it as "CSV UTF-8".`,
-  );
+  const format = isJson(text) ? 'UTF-8' : '"CSV UTF-8"';
+  throw new InputError(`line ${line} is in a legacy code page, and the file does not say which; save it as ${format}.`);
+}
+
+function isJson(text: string): boolean {
+  return text.trimStart().startsWith('{');
 }
 
 function damagedFileError(cause: string): InputError {
