@@ -1,16 +1,27 @@
 // Times ritzlab's mesher and Gmsh on the same outline, a plate with a round hole. Both write their mesh to a file.
 // `h` is the length of an edge, and each function returns the seconds and the number of triangles.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SCRATCH_FOLDER, timeProcess, timeRitzlab } from './processes.js';
+import { isInstalled, ROOT, SCRATCH_FOLDER, timeProcess, timeRitzlab } from './processes.js';
 
-export function meshWithRitzlab(h) {
+/** This edge length gives 500,000 triangles. */
+export const MESH_SIZE = 0.00288;
+
+/** Makes the mesh of the plate if it is not there yet. Returns false if that needs Gmsh, and Gmsh is missing. */
+export function ensurePlateMesh() {
+  if (existsSync(join(SCRATCH_FOLDER, 'plate.msh'))) return true;
+  if (!isInstalled('gmsh')) return false;
+  timeProcess(['gmsh', '-2', join(import.meta.dirname, 'plate.geo'), '-o', 'plate.msh']);
+  return true;
+}
+
+export function meshWithRitzlab(h, root = ROOT) {
   const geometry = [
     { name: 'plate', rectangle: [[0, 0], [2, 1]] }, // prettier-ignore
     { name: 'bore', circle: [1, 0.5], radius: 0.25, hole: true },
   ];
   writeFileSync(join(SCRATCH_FOLDER, 'drawn.json'), JSON.stringify({ geometry, mesh: { h } }));
-  const { seconds, stdout } = timeRitzlab(['mesh', 'drawn.json', '--format', 'json', '--out', 'drawn.msh']);
+  const { seconds, stdout } = timeRitzlab(['mesh', 'drawn.json', '--format', 'json', '--out', 'drawn.msh'], root);
   return { seconds, triangles: JSON.parse(stdout).triangles };
 }
 

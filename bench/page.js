@@ -1,6 +1,7 @@
 // Times the page's first results in Chromium, and the commands that give the same results.
 import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
+import { statSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
@@ -42,23 +43,43 @@ async function timePage(browser, file) {
   return seconds;
 }
 
-/** For each part of the results of a shipped case: the median seconds of the `page`, and those of the `command`. */
-export async function timePageAndCommand(caseName, repeats) {
-  const casePath = join(ROOT, 'cases', `${caseName}.yaml`);
-  const file = join(SCRATCH_FOLDER, 'page.html');
-  timeRitzlab(['app', casePath, '--out', file]);
+const casePathOf = (caseName) => join(ROOT, 'cases', `${caseName}.yaml`);
+
+/** Writes the page of a shipped case with the build in the checkout `root`, and returns the path of the file. */
+export function writePage(caseName, root) {
+  const file = join(SCRATCH_FOLDER, `page-${basename(root)}.html`);
+  timeRitzlab(['app', casePathOf(caseName), '--out', file], root);
+  return file;
+}
+
+/**
+ * Calls the timers in turn, `repeats` times each. A timer takes the browser, and gives the seconds for each part. The
+ * result has the name of each `part`, and the median `seconds` of each timer.
+ */
+async function medianSecondsByPart(timers, repeats) {
   const executablePath = execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
   const browser = await chromium.launch({ executablePath });
-  const pageRounds = [];
-  const commandRounds = [];
+  const roundsByTimer = timers.map(() => []);
   for (let round = 0; round < repeats; round++) {
-    pageRounds.push(await timePage(browser, file));
-    commandRounds.push(PARTS.map(({ args }) => timeRitzlab([...args, casePath]).seconds));
+    for (const [index, timer] of timers.entries()) roundsByTimer[index].push(await timer(browser));
   }
   await browser.close();
   return PARTS.map(({ part }, index) => ({
     part,
-    page: medianOf(pageRounds.map((seconds) => seconds[index])),
-    command: medianOf(commandRounds.map((seconds) => seconds[index])),
+    seconds: roundsByTimer.map((rounds) => medianOf(rounds.map((seconds) => seconds[index]))),
   }));
+}
+
+/** For each part of the results of a shipped case: the median seconds of the page, then those of the command. */
+export function timePageAndCommand(caseName, repeats) {
+  const file = writePage(caseName, ROOT);
+  const timeCommands = () => PARTS.map(({ args }) => timeRitzlab([...args, casePathOf(caseName)]).seconds);
+  return medianSecondsByPart([(browser) => timePage(browser, file), timeCommands], repeats);
+}
+
+/** The `bytes` of the page that each checkout writes, and the median seconds of each for the `parts` of the results. */
+export async function timePagesOf(roots, caseName, repeats) {
+  const files = roots.map((root) => writePage(caseName, root));
+  const timers = files.map((file) => (browser) => timePage(browser, file));
+  return { bytes: files.map((file) => statSync(file).size), parts: await medianSecondsByPart(timers, repeats) };
 }

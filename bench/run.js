@@ -4,37 +4,25 @@
 //
 // It times the workloads whose names contain any of the words, or all of them, and fails if one misses its target.
 // With --against, the target is instead to be at most a tenth slower and larger than the build of that commit.
-import { existsSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
-import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { meshWithGmsh, meshWithRitzlab } from './meshing.js';
-import {
-  buildRevision,
-  copyWithMeshio,
-  fenicsRunner,
-  hasFenics,
-  isInstalled,
-  medianRuns,
-  ritzlabRunner,
-  SCRATCH_FOLDER,
-  timeProcess,
-} from './processes.js';
+import { ensurePlateMesh, MESH_SIZE, meshWithGmsh, meshWithRitzlab } from './meshing.js';
+import { checkTarget, costText, phasesText, printHeading, printLine } from './printing.js';
+import { copyWithMeshio, fenicsRunner, hasFenics, isInstalled, medianRuns, ritzlabRunner } from './processes.js';
+import { compareWithRevision } from './regression.js';
 import {
   AGAINST_EXACT,
   AGAINST_FENICS,
   AGAINST_LAGRANGE,
   AGAINST_OURSELVES,
   AGAINST_SQUARE_CELLS,
-  L_SHAPE,
+  ERROR_BARS,
+  PAGE_CASES,
   PLATE,
 } from './workloads.js';
 
-const MAX_REGRESSION = 1.1;
 /** The integrals of u from ritzlab and from FEniCSx must agree to this relative difference. */
 const MAX_DIFFERENCE_OF_INTEGRALS = 1e-8;
-/** This edge length gives 500,000 triangles in the meshing workload. */
-const MESH_SIZE = 0.00288;
 
 const { values: flags, positionals: words } = parseArgs({
   options: { repeats: { type: 'string', default: '5' }, against: { type: 'string' } },
@@ -45,34 +33,6 @@ const repeats = Number(flags.repeats);
 const isSelected = (name) => words.length === 0 || words.some((word) => name.includes(word));
 const selectedAmong = (workloads) => workloads.filter(({ name }) => isSelected(name));
 
-const printHeading = (name) => console.log(`\n${name}`);
-const printLine = (text) => console.log(`  ${text}`);
-const costText = ({ seconds, mebibytes }) => `${seconds.toFixed(2)} s, ${Math.round(mebibytes)} MiB`;
-
-/** The seconds of a run by phase. Whatever no phase accounts for is counted as start-up. */
-function phasesText(run) {
-  const { process: totalSeconds, ...phases } = run.phases;
-  const startUp = totalSeconds - Object.values(phases).reduce((sum, seconds) => sum + seconds, 0);
-  return Object.entries({ 'start-up': startUp, ...phases })
-    .map(([phase, seconds]) => `${phase} ${seconds.toFixed(2)}`)
-    .join(', ');
-}
-
-/** Makes the benchmark fail if the value exceeds its target, and returns a text that says whether it does. */
-function checkTarget(label, value, target, decimals = 2) {
-  if (value > target) process.exitCode = 1;
-  const verdict = value <= target ? 'met' : 'MISSED';
-  return `${label} ${value.toFixed(decimals)} (target ${Number(target.toFixed(3))}: ${verdict})`;
-}
-
-/** Makes the mesh of the plate if it is not there yet. Returns false if that needs Gmsh, and Gmsh is missing. */
-function ensurePlateMesh() {
-  if (existsSync(join(SCRATCH_FOLDER, 'plate.msh'))) return true;
-  if (!isInstalled('gmsh')) return false;
-  timeProcess(['gmsh', '-2', join(import.meta.dirname, 'plate.geo'), '-o', 'plate.msh']);
-  return true;
-}
-
 /** FEniCSx with whichever of two multigrid preconditioners is faster on this problem. */
 function fastestFenics(args, ranks) {
   const candidates = ['hypre', 'gamg'].map((name) => ({ name, runner: fenicsRunner([...args, name], ranks) }));
@@ -80,28 +40,6 @@ function fastestFenics(args, ranks) {
   candidates[0].runner();
   const trials = candidates.map((candidate) => ({ ...candidate, seconds: candidate.runner().seconds }));
   return trials.sort((a, b) => a.seconds - b.seconds)[0];
-}
-
-/** Only workloads that the first release can run are compared, so that any commit will do. */
-function compareWithRevision(revision) {
-  const olderCheckout = buildRevision(revision);
-  const workloads = [];
-  for (const { name, caseData } of selectedAmong(AGAINST_FENICS)) {
-    if (caseData !== PLATE || ensurePlateMesh()) workloads.push({ name, runner: ritzlabRunner(caseData) });
-  }
-  for (const { name, runners } of selectedAmong(AGAINST_OURSELVES)) {
-    workloads.push({ name: `${name}: the first`, runner: runners[0] });
-    workloads.push({ name: `${name}: the second`, runner: runners[1] });
-  }
-  for (const { name, runner } of workloads) {
-    const [current, older] = medianRuns([runner, () => runner(olderCheckout)], repeats);
-    const time = checkTarget('time', current.seconds / older.seconds, MAX_REGRESSION);
-    const memory = checkTarget('memory', current.mebibytes / older.mebibytes, MAX_REGRESSION);
-    printHeading(name);
-    printLine(`${costText(current)}; ${phasesText(current)}`);
-    printLine(`${costText(older)} at ${revision}; ${phasesText(older)}`);
-    printLine(`${time}, ${memory}`);
-  }
 }
 
 function compareWithFenics({ name, caseData, fenicsArgs, maxTimeRatio, maxMebibytes, ranks = 2 }, withFenics) {
@@ -144,9 +82,9 @@ function compareWithSquareCells({ name, runners }) {
 
 /** The yardstick for a solve with error bars is the time that FEniCSx takes for a trivial problem. */
 function timeErrorBars(withFenics) {
-  const name = "solve, ten digits of the L-shape's energy";
+  const { name, runner } = ERROR_BARS;
   if (!isSelected(name)) return;
-  const runners = [ritzlabRunner(L_SHAPE, ['solve', '--digits', '10'])];
+  const runners = [runner];
   if (withFenics) runners.push(fastestFenics(['torsion', 'quadrilateral', 1, 8], 1).runner);
   const [ours, fenics] = medianRuns(runners, repeats);
   const { lower, upper } = ours.intervals.energy;
@@ -160,13 +98,15 @@ function timeErrorBars(withFenics) {
 async function timePage() {
   if (!isSelected('the page') || !isInstalled('chromium')) return;
   const { timePageAndCommand } = await import('./page.js');
-  for (const caseName of ['starter', 'square-torsion', 'plate-with-hole']) {
+  for (const caseName of PAGE_CASES) {
     const parts = await timePageAndCommand(caseName, repeats);
     printHeading(`the page over the command, ${caseName}`);
-    for (const { part, page, command } of parts) {
+    for (const { part, seconds } of parts) {
+      const [page, command] = seconds;
       printLine(`${part}: ${page.toFixed(2)} s over ${command.toFixed(2)} s, ${(page / command).toFixed(2)}`);
     }
-    printLine(checkTarget('first result', parts[0].page / parts[0].command, 2));
+    const [firstOnPage, firstByCommand] = parts[0].seconds;
+    printLine(checkTarget('first result', firstOnPage / firstByCommand, 2));
   }
 }
 
@@ -212,5 +152,5 @@ async function checkAllTargets() {
 
 const machine = `${availableParallelism()} × ${cpus()[0].model}, Node ${process.version}`;
 console.log(`${machine}; medians of ${repeats} whole processes.`);
-if (flags.against) compareWithRevision(flags.against);
+if (flags.against) await compareWithRevision(flags.against, repeats, isSelected);
 else await checkAllTargets();

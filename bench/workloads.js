@@ -13,7 +13,15 @@ const variableK = (cells) => ({ ...VARIABLE_K, mesh: { cells }, basis: 'biquadra
 
 /** Gmsh makes its mesh from plate.geo. */
 export const PLATE = { ...VARIABLE_K, mesh: { file: 'plate.msh' }, basis: 'quadratic' };
-export const L_SHAPE = { mesh: { shape: 'l-shape', origin: -1, size: 2 }, equation: { source: 1 } };
+
+const L_SHAPE = { mesh: { shape: 'l-shape', origin: -1, size: 2 }, equation: { source: 1 } };
+export const ERROR_BARS = {
+  name: "solve, ten digits of the L-shape's energy",
+  runner: ritzlabRunner(L_SHAPE, ['solve', '--digits', '10']),
+};
+
+/** The shipped cases with which the page is timed. */
+export const PAGE_CASES = ['starter', 'square-torsion', 'plate-with-hole'];
 
 /** `fenicsArgs` make peer.py solve the same problem, by default on two MPI ranks. */
 export const AGAINST_FENICS = [
