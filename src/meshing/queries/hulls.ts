@@ -1,10 +1,10 @@
 // Covers cells and their sides with convex hulls, over which interval arithmetic can bound a formula. A hull is given
 // by at most four points, as x₀, y₀, x₁, y₁, …. That of a straight cell is its corners. An exact arc adds the point
-// where the tangents at its ends meet, and a cell with a polynomial map gets a bounding box with a margin. That margin
-// is an estimate from the cell's nodes. A facet is one side of one cell, and the sagitta of an arc is its departure
-// from the middle of its chord.
+// where the tangents at its ends meet, and a cell with a polynomial map gets a bounding box with a margin. A facet is
+// one side of one cell, and the sagitta of an arc is its departure from the middle of its chord.
 
 import { largestMagnitude } from '../../base/arrays.js';
+import { memoize } from '../../base/cache.js';
 import { CellMap } from '../../core/mesh/mapping.js';
 import {
   cellOfFacet,
@@ -13,11 +13,12 @@ import {
   facetOf,
   isCurved,
   kindOf,
+  sideOfFacet,
   vertexPoint,
   type Mesh,
 } from '../../core/mesh/mesh.js';
-import { between, centreOf, distanceBetween, addScaledVector, packPoints } from '../../core/mesh/point.js';
-import { pointOnSide, lattice, samePoint } from '../../core/mesh/reference-cell.js';
+import { addScaledVector, between, centreOf, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
+import { CORNERS, lattice, perKind, pointOnSide, samePoint } from '../../core/mesh/reference-cell.js';
 import { approximatesCurve, bendOf, hasArcs, isBent, partOfBend } from './bends.js';
 import { boxCornersAround } from './bounds.js';
 import { pointOnFacet } from './cell-points.js';
@@ -27,7 +28,10 @@ import { pointOnFacet } from './cell-points.js';
  * parts.
  */
 const DIVISIONS = 4;
-/** A polynomial side departs from its chord by less than this many times as far as its nodes do. */
+/**
+ * A side departs from its chord by less than this many times as far as it does at a third and at two thirds of its way.
+ * The factor is at most 1.3 for a polynomial of degree 3 or less, and 1.14 for an arc up to a semicircle.
+ */
 const BULGE_FACTOR = 2;
 /** The enclosure of a formula takes no more points than this. */
 const MAX_HULL_POINTS = 4;
@@ -68,12 +72,17 @@ function listPartsOfSide(side: number): number[][] {
 /** The hulls of the cells of one mesh. */
 export class CellHulls {
   private latticeMap?: CellMap;
+  private readonly outlineMapOfCell = perKind((kind) => new CellMap(this.mesh, kind, thirdsOfSides(CORNERS[kind])));
+  private readonly outlineMapOfPart = memoize(
+    (nodes: readonly number[]) => new CellMap(this.mesh, 'triangle', thirdsOfSides(nodes.map((node) => LATTICE[node]))),
+  );
 
   constructor(private readonly mesh: Mesh) {}
 
   /** One hull that covers a cell. */
   ofCell(cell: number): number[] {
     const { mesh } = this;
+    if (approximatesCurve(mesh, cell)) return boxAroundOutline(this.outlineMapOfCell(kindOf(mesh, cell)), cell);
     const sides = cornerCount(mesh, cell);
     const points: number[] = [];
     for (let k = 0; k < sides; k++) {
@@ -81,7 +90,6 @@ export class CellHulls {
       points.push(mesh.points[2 * vertex], mesh.points[2 * vertex + 1]);
     }
     if (!isCurved(mesh, cell)) return points;
-    if (!hasArcs(mesh)) return boxCornersAround(points, this.maxBulge(cell));
     // Each side is taken whole, from the parameter 0 to 1.
     for (let side = 0; side < sides; side++) points.push(...this.apexOfArc(facetOf(cell, side), 0, 1));
     return boxIfTooMany(points);
@@ -90,15 +98,16 @@ export class CellHulls {
   /** A hull for each of the equal parts of a triangle or, if `side` is given, of that side. */
   ofParts(cell: number, side?: number): number[][] {
     const { mesh } = this;
+    const parts = side === undefined ? SUB_TRIANGLES : SUB_SIDES[side];
+    if (approximatesCurve(mesh, cell))
+      return parts.map((nodes) => boxAroundOutline(this.outlineMapOfPart(nodes), cell));
     this.latticeMap ??= new CellMap(mesh, 'triangle', packPoints(LATTICE));
     this.latticeMap.reinit(cell);
     const latticePoints = this.latticeMap.points;
-    // The departure of a smooth curve from its chord falls with the square of its length.
-    const margin = approximatesCurve(mesh, cell) ? this.maxBulge(cell) / DIVISIONS ** 2 : 0;
-    return (side === undefined ? SUB_TRIANGLES : SUB_SIDES[side]).map((nodes) => {
+    return parts.map((nodes) => {
       const points = nodes.flatMap((node) => [latticePoints[2 * node], latticePoints[2 * node + 1]]);
       if (hasArcs(mesh)) points.push(...this.apexesOfPart(cell, nodes));
-      return margin > 0 ? boxCornersAround(points, margin) : boxIfTooMany(points);
+      return boxIfTooMany(points);
     });
   }
 
@@ -126,33 +135,44 @@ export class CellHulls {
     const middleOfChord = centreOf([pointOnFacet(mesh, facet, first), pointOnFacet(mesh, facet, last)]);
     return [...addScaledVector(middleOfChord, sagitta, 1 + 1 / Math.cos(halfSweep))];
   }
+}
 
-  /** How far, along either axis, a polynomial cell may reach beyond the straight cell with the same corners. */
-  private maxBulge(cell: number): number {
-    const { mesh } = this;
-    const kind = kindOf(mesh, cell);
-    const nodesIn = (geometry: Mesh): Float64Array => {
-      const map = new CellMap(geometry, kind, packPoints(lattice(kind, mesh.curves?.order ?? 1)));
-      map.reinit(cell);
-      return map.points;
-    };
-    const curvedNodes = nodesIn(mesh);
-    const straightNodes = nodesIn({ ...mesh, curves: undefined });
-    return BULGE_FACTOR * largestMagnitude(curvedNodes.map((value, k) => value - straightNodes[k]));
-  }
+/** A hull that covers a facet between two of its parameters. On a curved cell it is a box. */
+export function hullAlongFacet(mesh: Mesh, facet: number, from: number, to: number): number[] {
+  const cell = cellOfFacet(facet);
+  if (!isCurved(mesh, cell)) return [...pointOnFacet(mesh, facet, from), ...pointOnFacet(mesh, facet, to)];
+  const kind = kindOf(mesh, cell);
+  const ends = [from, to].map((t) => pointOnSide(kind, sideOfFacet(facet), t));
+  return boxAroundOutline(new CellMap(mesh, kind, thirdsOfSides(ends)), cell);
 }
 
 /**
- * A hull that covers a facet between two of its parameters. On a curved cell it is a box, widened by the sagitta. That
- * assumes that the facet bends one way between them, which a cubic side need not do.
+ * Three points for each side of a polygon: its start, and those at 1/3 and 2/3. Two corners give a side and its
+ * reverse.
  */
-export function hullAlongFacet(mesh: Mesh, facet: number, from: number, to: number): number[] {
-  const start = pointOnFacet(mesh, facet, from);
-  const end = pointOnFacet(mesh, facet, to);
-  if (!isCurved(mesh, cellOfFacet(facet))) return [...start, ...end];
-  const middle = pointOnFacet(mesh, facet, (from + to) / 2);
-  const sagitta = distanceBetween(middle, between(start, end, 1 / 2));
-  return boxCornersAround([...start, ...middle, ...end], sagitta + MAPPING_ROUND_OFF * largestMagnitude(middle));
+function thirdsOfSides(corners: readonly Point[]): Float64Array {
+  const thirdsFrom = (start: Point, k: number): Point[] =>
+    [0, 1 / 3, 2 / 3].map((t) => between(start, corners[(k + 1) % corners.length], t));
+  return packPoints(corners.flatMap(thirdsFrom));
+}
+
+/**
+ * A box round the image in a curved cell of a polygon in the reference cell. `map` is at the polygon's `thirdsOfSides`.
+ * It is enough to cover the sides, since a map that does not fold takes the inside of the polygon to their inside.
+ */
+function boxAroundOutline(map: CellMap, cell: number): number[] {
+  map.reinit(cell);
+  const pointAt = (q: number): Point => [map.points[2 * q], map.points[2 * q + 1]];
+  const corners: number[] = [];
+  let departure = 0;
+  for (let q = 0; q < map.count; q += 3) {
+    const start = pointAt(q);
+    const end = pointAt((q + 3) % map.count);
+    corners.push(...start);
+    for (const k of [1, 2])
+      departure = Math.max(departure, distanceBetween(pointAt(q + k), between(start, end, k / 3)));
+  }
+  return boxCornersAround(corners, BULGE_FACTOR * departure + MAPPING_ROUND_OFF * largestMagnitude(corners));
 }
 
 const boxIfTooMany = (points: number[]): number[] =>
