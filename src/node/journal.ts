@@ -16,6 +16,10 @@ import type { JobAnswer } from './worker.js';
 import { writeWhole } from './write.js';
 
 const JOURNAL_VERSION = 1;
+/** How every line of a journal starts. */
+const LINE_START = `{"version":${JOURNAL_VERSION},"key":`;
+/** The command gives its journals this extension. */
+const EXTENSION = '.resume';
 
 /** One line of a journal. The names of its fields are part of the stored format. */
 interface JournalLine extends Pick<JobAnswer, 'rows' | 'warnings'> {
@@ -60,12 +64,20 @@ export class Journal {
   private unwritten = '';
   private hasWriteFailed = false;
 
-  constructor(
-    private readonly path: string,
-    private readonly warn: Warn,
-  ) {
+  /** The journal at a path. If another kind of file is there, that file is left alone and there is no journal. */
+  static open(path: string, warn: Warn): Journal | undefined {
     if (isInput(path)) throw new InputError(`${path}: that would overwrite an input file; choose another name.`);
     const text = statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, 'utf8') : '';
+    if (path.endsWith(EXTENSION) || looksLikeJournal(text)) return new Journal(path, text, warn);
+    warn(`${path}: this is no journal, so it is left as it is and finished rows are not saved; choose another name.`);
+    return undefined;
+  }
+
+  private constructor(
+    private readonly path: string,
+    text: string,
+    private readonly warn: Warn,
+  ) {
     for (const line of text.split('\n')) {
       const entry = parseLine(line);
       if (!entry) continue;
@@ -116,12 +128,18 @@ function lineOf(key: string, { rows, warnings }: JobAnswer): string {
   return `${JSON.stringify({ version: JOURNAL_VERSION, key, rows, warnings })}\n`;
 }
 
-/** Returns undefined for a damaged line. A line of another version is returned unchecked, for the caller to refuse. */
+/** Whether a text is empty, or has a line of a journal. Its only line may have been cut short. */
+function looksLikeJournal(text: string): boolean {
+  return LINE_START.startsWith(text.trim()) || text.includes(LINE_START) || text.split('\n').some(parseLine);
+}
+
+/** Returns undefined for a damaged line. A line of a later version is returned unchecked, for the caller to refuse. */
 function parseLine(line: string): JournalLine | undefined {
   try {
     const entry = JSON.parse(line);
-    if (entry.version !== JOURNAL_VERSION) return entry;
-    return Array.isArray(entry.rows) && Array.isArray(entry.warnings) ? entry : undefined;
+    if (entry.version > JOURNAL_VERSION) return entry;
+    const isWhole = entry.version === JOURNAL_VERSION && Array.isArray(entry.rows) && Array.isArray(entry.warnings);
+    return isWhole ? entry : undefined;
   } catch {
     return undefined;
   }

@@ -78,7 +78,7 @@ export async function runPlan(
     throw new InputError(`${names.resume} needs the ${names.journal} file of the run to take up; add it.`);
   }
   const indices = shard ? atPlace(names.shard, () => shardOf(plan, ...shard)) : [...plan.keys()];
-  const journal = options.journal === undefined ? undefined : new Journal(options.journal, warn);
+  const journal = options.journal === undefined ? undefined : Journal.open(options.journal, warn);
   const keys = journal ? jobKeys(plan, plugins) : [];
 
   const reports = new Map<number, JobReport>();

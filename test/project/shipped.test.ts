@@ -70,7 +70,7 @@ describe('files of version 1 still open', () => {
 
   it('a resume file', () => {
     const { key } = JSON.parse(readFileSync(stored('rows.csv.resume'), 'utf8').split('\n')[0]);
-    expect(new Journal(stored('rows.csv.resume'), () => {}).get(key).rows[0].l2_error).toBe(rows[0].l2_error);
+    expect(Journal.open(stored('rows.csv.resume'), () => {}).get(key).rows[0].l2_error).toBe(rows[0].l2_error);
   });
 });
 
