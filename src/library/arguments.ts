@@ -1,9 +1,15 @@
 // Checks of what programs pass to the library. The types say the same, but plain JavaScript is not held to them.
+//
+// A wrong argument is refused with an `InputError`, unless a released version ran with it. Programs must keep working,
+// so such an argument gets a warning instead.
 
 import { InputError, type Warn } from '../base/errors.js';
 import { nearestName } from '../base/names.js';
 import type { Case } from '../case/case.js';
 import { Document } from '../case/yaml/document.js';
+import type { Point } from '../core/mesh/point.js';
+
+const warnOnConsole: Warn = (message) => console.warn(message);
 
 /** "a number", "an array" or "null", for a message. */
 function kindOfValue(value: unknown): string {
@@ -44,19 +50,24 @@ export function checkCases(caller: string, cases: unknown): void {
   for (const source of [cases].flat()) checkCase(caller, source);
 }
 
-export function checkPoint(caller: string, x: unknown, y: unknown): void {
-  for (const coordinate of [x, y]) {
-    if (!Number.isFinite(Number(coordinate ?? NaN))) {
-      throw wrongArgument(`${caller}: a coordinate`, coordinate, 'x and y as two finite numbers');
-    }
-  }
+/** The point (x, y). A coordinate that is no number but converts to one, such as "0.5", is taken with a warning. */
+export function checkedPoint(caller: string, x: unknown, y: unknown, warn: Warn = warnOnConsole): Point {
+  const toNumber = (coordinate: unknown): number => {
+    const value = Number(coordinate);
+    if (typeof coordinate === 'number' && Number.isFinite(value)) return value;
+    const error = wrongArgument(`${caller}: a coordinate`, coordinate, 'x and y as two finite numbers');
+    if (!Number.isFinite(value)) throw error;
+    warn(`${error.message} It is taken as ${value}.`);
+    return value;
+  };
+  return [toNumber(x), toNumber(y)];
 }
 
 interface OptionType {
   readonly accepts: (value: unknown) => boolean;
   /** Completes "give …". */
   readonly remedy: string;
-  /** Whether a value of another type is left out with a warning, and not refused. */
+  /** Whether a released version ran with a value of another type, which is therefore ignored with a warning. */
   readonly isForgiving?: boolean;
 }
 
@@ -96,12 +107,6 @@ const OPTION_TYPES: Record<string, OptionType | undefined> = {
 };
 
 /**
- * Options that no function warns of. The command and the page use `wording`, which is no part of the library's promise.
- * `jobs` has no effect on results, so one object of options may serve both `study` and `studyInParallel`.
- */
-const SILENT_OPTIONS = ['wording', 'jobs'];
-
-/**
  * Checks the options of a function that takes those named in `known`, and gives them without any that are null. Any
  * other option is warned of: through the option `warn` if there is one, and else on the console.
  */
@@ -110,10 +115,12 @@ export function checkOptions<T extends object>(caller: string, options: T | unde
   if (!options || typeof options === 'number' || typeof options === 'boolean') return {} as T;
   if (typeof options !== 'object' || Array.isArray(options)) {
     const example = known.includes('basis') ? ", such as { basis: 'P2' }" : '';
-    throw wrongArgument(`${caller}: the argument for the options`, options, `an object${example}`);
+    const error = wrongArgument(`${caller}: the argument for the options`, options, `an object${example}`);
+    warnOnConsole(`${error.message} It is ignored.`);
+    return {} as T;
   }
   const checked = options as Record<string, unknown>;
-  const warn = typeof checked.warn === 'function' ? (checked.warn as Warn) : (message: string) => console.warn(message);
+  const warn = typeof checked.warn === 'function' ? (checked.warn as Warn) : warnOnConsole;
   const values: Record<string, unknown> = { ...checked };
   // Options may also be inherited, or be getters of a class.
   for (const name of known) if (checked[name] !== undefined) values[name] = checked[name];
@@ -122,7 +129,7 @@ export function checkOptions<T extends object>(caller: string, options: T | unde
     const type = OPTION_TYPES[name];
     if (value === undefined || value === null || (value === false && type)) {
       values[name] = undefined;
-    } else if (!known.includes(name) && !SILENT_OPTIONS.includes(name)) {
+    } else if (!known.includes(name)) {
       const nearest = nearestName(name, known);
       const advice = nearest ? `Did you mean "${nearest}"?` : `Its options are ${known.join(', ')}.`;
       warn(`${caller} has no option "${name}", so it is ignored. ${advice}`);
@@ -133,17 +140,21 @@ export function checkOptions<T extends object>(caller: string, options: T | unde
       values[name] = undefined;
     }
   }
-  checkParameterValues(caller, values);
+  checkParameterValues(caller, values, warn);
   return values as T;
 }
 
-/** Checks the entries of the options `set` and `sweep`. */
-function checkParameterValues(caller: string, { set, sweep }: Record<string, unknown>): void {
+/** Checks the entries of the options `set` and `sweep`. In `set`, a list of one value is replaced by that value. */
+function checkParameterValues(caller: string, options: Record<string, unknown>, warn: Warn): void {
+  const { set, sweep } = options;
   const isScalar = (value: unknown): boolean =>
     typeof value === 'number' || typeof value === 'string' || value instanceof String;
   for (const [name, value] of Object.entries(set ?? {})) {
     if (value === undefined || isScalar(value)) continue;
-    throw wrongArgument(`${caller}: set.${name}`, value, 'a number, or a formula as a string');
+    const error = wrongArgument(`${caller}: set.${name}`, value, 'a number, or a formula as a string');
+    if (!Array.isArray(value) || value.length !== 1 || !isScalar(value[0])) throw error;
+    warn(`${error.message} Its one item is taken.`);
+    options.set = { ...(options.set as object), [name]: value[0] };
   }
   for (const [name, values] of Object.entries(sweep ?? {})) {
     const isList = Array.isArray(values) || ArrayBuffer.isView(values);

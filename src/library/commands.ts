@@ -46,7 +46,8 @@ export function compare(source: Case, options?: RunOptions): Row[] {
 /** Solves cases × bases × swept values × refinement levels, one after another, and gives the rows with their rates. */
 export function study(cases: Case | readonly Case[], options?: StudyOptions): Row[] {
   checkCases('study', cases);
-  const checked = checkOptions('study', options, STUDY_OPTIONS);
+  // `jobs` has no effect here. It is accepted so that one object of options may serve `studyInParallel` too.
+  const checked = checkOptions('study', options, [...STUDY_OPTIONS, 'jobs']);
   const plan = planStudy([cases].flat(), checked);
   return studyRows(plan, runJobsInTurn(plan, checked.warn));
 }

@@ -14,7 +14,7 @@ import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
 import { ALL_CELLS, uTimesV, type Measure } from '../core/form.js';
 import { CellMap } from '../core/mesh/mapping.js';
-import { packPoints } from '../core/mesh/point.js';
+import { packPoints, type Point } from '../core/mesh/point.js';
 import { CENTRE } from '../core/mesh/reference-cell.js';
 import { parseExpression } from '../formula/parsing/parse.js';
 import type { Scope } from '../formula/parsing/scope.js';
@@ -33,7 +33,7 @@ import { SOLUTION_VARIABLES } from '../solution/point-formulas.js';
 import { valuesAt, type Solution } from '../solution/solution.js';
 import type { Outcome } from '../study/jobs/job.js';
 import type { Row } from '../study/rows/row.js';
-import { checkPoint, checkString } from './arguments.js';
+import { checkedPoint, checkString } from './arguments.js';
 
 /** The matrices and the load of a solve, over all dofs and before any constraint. */
 export interface AssembledSystem {
@@ -71,7 +71,7 @@ export interface RunResult {
 type Solved = Outcome & Required<Pick<Outcome, 'model' | 'mesh' | 'setting' | 'solution'>>;
 type Expansion = NonNullable<Outcome['expansion']>;
 
-export function resultOf(outcome: Outcome, warn: Warn = () => {}): RunResult {
+export function resultOf(outcome: Outcome, warn?: Warn): RunResult {
   const { row, optimisation } = outcome;
   const solved = (): Solved => {
     if (!outcome.solution) throw new Error(`the solve failed: ${row.message}`);
@@ -87,8 +87,8 @@ export function resultOf(outcome: Outcome, warn: Warn = () => {}): RunResult {
   const methods = {
     row,
     functions: () => optimisation?.functions() ?? [],
-    at: (x: number, y: number) => valuesAtPoint(solved().solution, x, y),
-    integrate: (formula: string | number, over?: string) => integrateText(solved(), formula, over, warn),
+    at: (x: number, y: number) => valuesAtPoint(solved().solution, checkedPoint('at', x, y, warn)),
+    integrate: (formula: string | number, over?: string) => integrateText(solved(), formula, over, warn ?? (() => {})),
     system: () => systemOf(solved().setting, expansion().field.space),
   };
   // The arrays are made on first use. They are not enumerable, so copying or printing a result neither makes them nor
@@ -113,10 +113,9 @@ function lazily<T>(make: () => T): PropertyDescriptor {
   };
 }
 
-function valuesAtPoint(solution: Solution, x: number, y: number): { u: number; gradient: [number, number] } {
-  checkPoint('at', x, y);
-  const [location] = locate(solution.mesh, [[x, y]]);
-  if (!location) throw new InputError(`${pointText(Number(x), Number(y))} is outside the domain.`);
+function valuesAtPoint(solution: Solution, point: Point): { u: number; gradient: [number, number] } {
+  const [location] = locate(solution.mesh, [point]);
+  if (!location) throw new InputError(`${pointText(...point)} is outside the domain.`);
   const [u, dx, dy] = valuesAt(solution, location);
   return { u, gradient: [dx, dy] };
 }

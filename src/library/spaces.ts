@@ -27,7 +27,7 @@ import { cellsNamed, edgesNamed, measureOfCells, measureOfEdges } from '../meshi
 import { countByKind } from '../meshing/queries/sizes.js';
 import { outerEdges } from '../poisson/problem/boundary.js';
 import { meshFor } from '../poisson/problem/setting.js';
-import { checkOptions, checkPoint, checkString, isCase, isPlainObject, wrongArgument } from './arguments.js';
+import { checkOptions, checkedPoint, checkString, isCase, isPlainObject, wrongArgument } from './arguments.js';
 import { defineCase, type CaseDefinition } from './cases.js';
 
 export interface SpaceOptions {
@@ -138,9 +138,9 @@ export function ds(space: Space, boundary?: string): Measure {
 /** The measure that takes the integrand's value at one point, as a point source or a probe does. */
 export function atPoint(space: Space, x: number, y: number): Measure {
   const mesh = meshOfSpace('atPoint', space);
-  checkPoint('atPoint', x, y);
-  const [location] = locate(mesh, [[x, y]]);
-  if (!location) throw new InputError(`${pointText(x, y)} is outside the domain.`);
+  const point = checkedPoint('atPoint', x, y);
+  const [location] = locate(mesh, [point]);
+  if (!location) throw new InputError(`${pointText(...point)} is outside the domain.`);
   return madeFor(mesh, { kind: 'point', location });
 }
 

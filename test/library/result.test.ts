@@ -135,7 +135,6 @@ describe('wrong arguments', () => {
     [() => defineCase(circular), /contains itself/],
     [() => defineCase({ mseh: {} }), /Did you mean "mesh"/],
     [() => run({ mesh: {} }), /run: the case is an object/],
-    [() => run(source, 'P2'), /such as { basis: 'P2' }/],
     [() => run(source, { basis: 2 }), /"basis" is a number/],
     [() => run(source).at('a', 0), /two finite numbers/],
     [() => run(source, { set: { k: {} } }), /set.k is an object/],
@@ -154,6 +153,21 @@ describe('wrong arguments', () => {
   it('do not include the index that map passes, or the URL of a file', () => {
     expect(['mesh: { cells: 1 }'].map(parseCase).map(run)[0].row.status).toBe('ok');
     expect(loadCase(new URL('../../cases/starter.yaml', import.meta.url)).path).toMatch(/starter\.yaml$/);
+  });
+
+  it('that a released version ran with get a warning, and the same result', () => {
+    const onConsole = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    // u = k·x
+    const ramp = defineCase({ parameters: { k: 1 }, mesh: { cells: 1 }, exact: 'k*x', basis: 'P1' });
+    expect(run(ramp, 'P2').row.dofs).toBe(4);
+    expect(run(ramp, { set: { k: ['6'] } }).at('0.5', null).u).toBeCloseTo(3, 12);
+    expect(onConsole.mock.calls.flat()).toEqual([
+      expect.stringMatching(/options is a string; give an object, such as { basis: 'P2' }. It is ignored/),
+      expect.stringMatching(/set.k is an array/),
+      expect.stringMatching(/is a string; .* taken as 0.5/),
+      expect.stringMatching(/is null; .* taken as 0/),
+    ]);
+    onConsole.mockRestore();
   });
 
   it('reject the promise of a batch', () => expect(studyInParallel('a.yaml')).rejects.toThrow(InputError));
