@@ -5,6 +5,7 @@ import { largestMagnitude, times } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
 import { modesAt } from '../../bases/functions/dubiner-modes.js';
 import { packPoints } from '../../core/mesh/point.js';
+import { promisingFirst } from '../../solution/extremes/branch-and-bound.js';
 import { PeakSearch, type Peak } from '../../solution/extremes/peaks.js';
 import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import { NORM_OF_ONE } from '../certificate/modal-rule.js';
@@ -65,19 +66,17 @@ const modeBoundsOf = memoize((degree: number): number[] => {
 export function candidateCells(search: MaximumSearch, cells: readonly number[], dirichlet?: Maximum): Candidates {
   const { certified, sign, errors, patches } = search;
   const [{ element }] = certified.solved.solution.blocks;
+  const searchedCells = cells.filter((cell) => !patches.cells.has(cell));
   // The rise is added to every bound, so that no rim cell is ruled out while its patch may hold the maximum.
-  const highestFirst = cells
-    .filter((cell) => !patches.cells.has(cell))
-    .map((cell) => ({ cell, bound: modalBound(certified, cell, sign) + patches.riseAboveRim.error }))
-    .sort((a, b) => b.bound - a.bound);
+  const boundOn = (cell: number): number => modalBound(certified, cell, sign) + patches.riseAboveRim.error;
+  const boundWithNearbyErrors = (cell: number): number => boundOn(cell) + errors.nearby(cell).error;
   const peaks = new PeakSearch(sign);
   const cellBounds = new Map<number, number>();
   let rimValue = -Infinity;
   let minError = Infinity;
-  for (const { cell, bound } of highestFirst) {
+  for (const cell of promisingFirst(searchedCells, boundWithNearbyErrors, () => peaks.bestValue)) {
     const { error } = errors.nearby(cell);
-    if (bound + error < peaks.bestValue) continue;
-    if (dirichlet && bound + errors.fromBoundary(cell).error < dirichlet.lower) continue;
+    if (dirichlet && boundOn(cell) + errors.fromBoundary(cell).error < dirichlet.lower) continue;
     if (hasNoPeak(certified, cell)) {
       // A rim cell matters even so, because it bounds the patch inside it.
       if (!patches.rims.has(cell)) continue;

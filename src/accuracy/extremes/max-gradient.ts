@@ -2,12 +2,12 @@
 // is sampled on a lattice in every cell, and the steepest cells are searched more finely. With e the estimated error of
 // the gradient on a cell, the figure lies between the largest ‖∇v‖ − e and the largest ‖∇v‖ + e.
 
-import { largestMagnitude } from '../../base/arrays.js';
-import { distanceBetween, addScaledVector, packPoints, type Point } from '../../core/mesh/point.js';
+import { addScaledVector, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { intoCell, lattice } from '../../core/mesh/reference-cell.js';
 import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { MAX_GRADIENT } from '../../poisson/figures/catalogue.js';
-import { MIN_DETERMINANT_FRACTION } from '../../solution/extremes/largest-gradient.js';
+import { promisingFirst } from '../../solution/extremes/branch-and-bound.js';
+import { steepestSample } from '../../solution/extremes/steepest-sample.js';
 import { SolutionValues } from '../../solution/solution.js';
 import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import { estimateBetween, type FigureInterval } from '../intervals/figure-interval.js';
@@ -28,6 +28,8 @@ interface SteepestPoint {
   gradientNorm: number;
   /** By how much ‖∇v‖ may exceed that between the samples. */
   samplingMargin: number;
+  /** Where det J is no higher than this, the cell's map is singular and the gradient means nothing. */
+  readonly minDeterminant: number;
   /** The estimate of ‖∇u − ∇v‖ on the cell. */
   readonly error: number;
 }
@@ -38,36 +40,32 @@ const upperEnd = (steepest: SteepestPoint): number => discreteUpperEnd(steepest)
 
 /** The caller must have ruled out an infinite gradient, as at a re-entrant corner, since this cannot detect one. */
 export function maxGradientFigure(certified: CertifiedSolution): FigureInterval {
-  const steepestFirst = certified.certifier.cells
-    .map((_, cell) => sampleCell(certified, cell))
-    .sort((a, b) => discreteUpperEnd(b) - discreteUpperEnd(a));
-  for (const steepest of steepestFirst.slice(0, MAX_SEARCHED_CELLS)) {
-    if (discreteUpperEnd(steepest) < steepestFirst[0].gradientNorm) break;
+  const cells = certified.certifier.cells.map((_, cell) => sampleCell(certified, cell));
+  let best = 0;
+  let searchedCount = 0;
+  for (const steepest of promisingFirst(cells, discreteUpperEnd, () => best)) {
     zoomIn(certified, steepest);
+    best = Math.max(best, steepest.gradientNorm);
+    if (++searchedCount === MAX_SEARCHED_CELLS) break;
   }
   let lower = 0;
   let upper = 0;
-  for (const steepest of steepestFirst) {
+  for (const steepest of cells) {
     lower = Math.max(lower, steepest.gradientNorm - steepest.error);
     upper = Math.max(upper, upperEnd(steepest));
   }
-  const weights = refinementWeights(certified, steepestFirst, lower);
+  const weights = refinementWeights(certified, cells, lower);
   return estimateBetween({ name: MAX_GRADIENT.name, scale: upper, ofCoordinates: 0 }, lower, upper, weights);
 }
 
 function sampleCell(certified: CertifiedSolution, cell: number): SteepestPoint {
-  const samples = latticeValuesOf(certified);
-  samples.reinit(cell);
-  const norms = gradientNorms(samples, minDeterminantFrom(samples));
-  const max = Math.max(...norms);
-  // A norm of 0 may stand for a sample at which the cell's map is singular.
-  const min = Math.min(max, ...norms.filter((norm) => norm > 0));
+  const { index, max, samplingMargin, minDeterminant } = steepestSample(latticeValuesOf(certified), cell);
   return {
     cell,
-    localPoint: sampleLatticeOf(certified.degree)[norms.indexOf(max)],
+    localPoint: sampleLatticeOf(certified.degree)[index],
     gradientNorm: max,
-    // Between the points of this lattice, ‖∇v‖ is taken to exceed its largest sample by at most half its range.
-    samplingMargin: (max - min) / 2,
+    samplingMargin,
+    minDeterminant,
     error: gradientError(certified, cell),
   };
 }
@@ -75,34 +73,19 @@ function sampleCell(certified: CertifiedSolution, cell: number): SteepestPoint {
 /** Moves to the nearby maximum of ‖∇v‖, by sampling ever smaller squares round the best point. */
 function zoomIn(certified: CertifiedSolution, steepest: SteepestPoint): void {
   const { mesh, blocks } = certified.solved.solution;
-  const onLattice = latticeValuesOf(certified);
-  onLattice.reinit(steepest.cell);
-  const minDeterminant = minDeterminantFrom(onLattice);
   // These points fill the square [−1, 1]².
   const offsets = lattice('quad', ZOOM_INTERVALS);
   let radius = 1 / certified.degree;
   for (let zoom = 0; zoom < ZOOM_COUNT; zoom++) {
     const points = offsets.map((offset) => intoCell('triangle', addScaledVector(steepest.localPoint, offset, radius)));
     const samples = new SolutionValues(mesh, blocks[0].element, packPoints(points));
-    samples.reinit(steepest.cell);
-    const norms = gradientNorms(samples, minDeterminant);
-    steepest.gradientNorm = Math.max(...norms);
-    steepest.localPoint = points[norms.indexOf(steepest.gradientNorm)];
+    const { index, max } = steepestSample(samples, steepest.cell, steepest.minDeterminant);
+    steepest.gradientNorm = max;
+    steepest.localPoint = points[index];
     radius *= 2 / ZOOM_INTERVALS;
   }
   // Each zoom halves the spacing of the samples, and is taken to halve the margin too.
   steepest.samplingMargin /= 2 ** ZOOM_COUNT;
-}
-
-/** Where det J is below this, the map of the sampled cell counts as singular, and the gradient means nothing. */
-const minDeterminantFrom = ({ determinants }: SolutionValues): number =>
-  MIN_DETERMINANT_FRACTION * largestMagnitude(determinants);
-
-/** ‖∇v‖ at each sample, or 0 where the map is singular. */
-function gradientNorms({ determinants, values }: SolutionValues, minDeterminant: number): Float64Array {
-  return determinants.map((determinant, q) =>
-    determinant > minDeterminant ? Math.hypot(values[3 * q + 1], values[3 * q + 2]) : 0,
-  );
 }
 
 /**

@@ -6,7 +6,7 @@ import { largestMagnitude } from '../../base/arrays.js';
 import { withCapacity } from '../../base/memory.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import type { Materials } from '../../poisson/problem/materials.js';
-import { MIN_DETERMINANT_FRACTION } from '../../solution/extremes/largest-gradient.js';
+import { MIN_DETERMINANT_FRACTION } from '../../solution/extremes/steepest-sample.js';
 import type { Quantity } from './raster.js';
 
 /** The computed solution itself. */

@@ -24,12 +24,28 @@ export interface Objective {
 /** Has the objective examine every cell that may hold its maximum. */
 export function branchAndBound(blocks: readonly SolutionBlock[], objective: Objective): void {
   const { byBlock } = objective.bounds;
-  // Two infinite bounds differ by NaN, and count as equal.
-  const highestFirst = [...blocks.keys()].sort((a, b) => byBlock[b] - byBlock[a] || 0);
-  for (const index of highestFirst) {
-    // The first block is searched in any case, so that the objective always has a value.
-    if (index !== highestFirst[0] && byBlock[index] <= objective.cutoff()) break;
+  const boundOfBlock = (index: number): number => byBlock[index];
+  for (const index of promisingFirst(blocks.keys(), boundOfBlock, () => objective.cutoff())) {
     searchBlock(blocks[index], objective);
+  }
+}
+
+/**
+ * The pruning step of branch and bound. It yields some items by falling upper bound, and stops at the first whose bound
+ * is no higher than `cutoff()`, which rises as the caller examines them. The first item is yielded in any case, so that
+ * the search always has a value.
+ */
+export function* promisingFirst<T>(
+  items: Iterable<T>,
+  boundOf: (item: T) => number,
+  cutoff: () => number,
+): Generator<T> {
+  const bounded = Array.from(items, (item) => ({ item, bound: boundOf(item) }));
+  // Two infinite bounds differ by NaN, and count as equal.
+  bounded.sort((a, b) => b.bound - a.bound || 0);
+  for (const [rank, { item, bound }] of bounded.entries()) {
+    if (rank > 0 && bound <= cutoff()) return;
+    yield item;
   }
 }
 

@@ -2,7 +2,6 @@
 // lattice. The cells that may still hold it after that are sampled on a fine lattice. The result is the largest sample,
 // and so may be a little below the true maximum.
 
-import { largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
 import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
@@ -10,15 +9,11 @@ import { packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../solution.js';
 import { withBounds } from './bounded-solution.js';
-import { branchAndBound, type Objective, type UpperBounds } from './branch-and-bound.js';
+import { branchAndBound, promisingFirst, type Objective, type UpperBounds } from './branch-and-bound.js';
+import { steepestSample } from './steepest-sample.js';
 
 /** Gradients tie if they differ by less than this fraction. Where u is linear, all cells tie but for round-off. */
 const TIE_TOLERANCE = 1e-7;
-/**
- * A polynomial of degree p exceeds its largest value at 2p + 1 Chebyshev points each way by at most this fraction of
- * its range at those points (Ehlich and Zeller). ‖∇u‖ is no polynomial, so for it this is a rule of thumb.
- */
-const LATTICE_OVERSHOOT = 1 / 2;
 /** A coarse lattice with more intervals than this would cost about as much as the fine one. */
 const MAX_COARSE_DIVISIONS = 20;
 /**
@@ -28,11 +23,6 @@ const MAX_COARSE_DIVISIONS = 20;
 const FINE_DIVISIONS = 30;
 /** For an element whose functions are smooth only on each of several pieces of the cell. */
 const FINE_DIVISIONS_PER_PIECE = 10;
-/**
- * The map of a cell counts as singular where det J is below this fraction of its largest value on the cell. That
- * happens at a cusp or at a corner with a straight angle, and the gradient means nothing there.
- */
-export const MIN_DETERMINANT_FRACTION = 0.02;
 
 /** The largest ‖∇u‖ over all cells, their sides and corners included. */
 export function largestGradient(solution: Solution): number {
@@ -69,8 +59,8 @@ class GradientObjective implements Objective {
   }
 
   examine(element: LocalSolution, cell: number): void {
-    const { min, max } = gradientRange(this.coarseValuesOf(element), cell);
-    const upperBound = max + LATTICE_OVERSHOOT * (max - min);
+    const { max, samplingMargin } = steepestSample(this.coarseValuesOf(element), cell);
+    const upperBound = max + samplingMargin;
     if (!isSteepestAtCorner(this.mesh, element) && upperBound > this.cutoff()) {
       this.candidates.push({ element, cell, upperBound });
     }
@@ -79,9 +69,9 @@ class GradientObjective implements Objective {
 
   /** Samples the candidates on the fine lattice, the most promising first, and gives the largest ‖∇u‖ of all. */
   refinedMaximum(): number {
-    for (const { element, cell, upperBound } of this.candidates.sort((a, b) => b.upperBound - a.upperBound)) {
-      if (upperBound <= this.cutoff()) break;
-      this.best = Math.max(this.best, gradientRange(this.fineValuesOf(element), cell).max);
+    const boundOf = ({ upperBound }: Candidate): number => upperBound;
+    for (const { element, cell } of promisingFirst(this.candidates, boundOf, () => this.cutoff())) {
+      this.best = Math.max(this.best, steepestSample(this.fineValuesOf(element), cell).max);
     }
     return this.best;
   }
@@ -106,21 +96,4 @@ function fineLattice({ cell: kind, pieces }: LocalSolution): readonly Point[] {
   if (pieces.length === 1) return lattice(kind, FINE_DIVISIONS);
   const staysInside = true;
   return pieces.flatMap((piece) => lobattoLattice(piece, FINE_DIVISIONS_PER_PIECE, staysInside));
-}
-
-/** The range of ‖∇u‖ at the sample points of a cell, without those at which its map is singular. */
-function gradientRange(sampled: SolutionValues, cell: number): { min: number; max: number } {
-  const { values, determinants, count } = sampled;
-  sampled.reinit(cell);
-  const minDeterminant = MIN_DETERMINANT_FRACTION * largestMagnitude(determinants);
-  let minSquare = Infinity;
-  let maxSquare = 0;
-  for (let q = 0; q < count; q++) {
-    if (!(determinants[q] > minDeterminant)) continue;
-    // `values` holds u, ∂u/∂x and ∂u/∂y of each point.
-    const square = values[3 * q + 1] * values[3 * q + 1] + values[3 * q + 2] * values[3 * q + 2];
-    if (square > maxSquare) maxSquare = square;
-    if (square < minSquare) minSquare = square;
-  }
-  return { min: Math.sqrt(minSquare), max: Math.sqrt(maxSquare) };
 }
