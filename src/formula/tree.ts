@@ -1,3 +1,4 @@
+import { getOrCompute } from '../base/cache.js';
 import { OPERATIONS, type Operator } from './operations.js';
 
 // The expression tree in which every coefficient, boundary value and exact solution is held, with the functions that
@@ -125,6 +126,21 @@ export function nodesOf(roots: readonly Expression[]): Expression[] {
   const collect = createFold((node) => nodes.push(node));
   for (const root of roots) collect(root);
   return nodes;
+}
+
+/** Whether two trees have the same structure. Each distinct subtree gets a number, so a shared one is visited once. */
+export function isSameExpression(a: Expression, b: Expression): boolean {
+  if (a === b) return true;
+  const numbers = new Map<string, number>();
+  const numberOf = createFold<number>((node, operands) => {
+    return getOrCompute(numbers, `${labelOf(node)}(${operands})`, () => numbers.size);
+  });
+  return numberOf(a) === numberOf(b);
+}
+
+function labelOf(node: Expression): string {
+  if (node.kind === 'number') return String(node.value);
+  return node.kind === 'variable' ? node.name : node.operator;
 }
 
 /** The composition f(x(·), y(·)) of a formula f with formulas for its two coordinates. */

@@ -1,7 +1,6 @@
 // The error allowances of the certificate, which is the Prager–Synge bound on the error in energy. That is a theorem
 // about exact integrals, but ours are computed in floating point from samples of the data. These constants say how far
-// such an integral is taken to be off. They are tested, not proved; docs/reference/accuracy.md lists them under "What
-// a bound rests on".
+// such an integral is taken to be off. They are tested, not proved; docs/internals/bounds.md lists them.
 
 /**
  * An integral with varying data is taken twice, with this many Gauss points each way beyond the degree p. The first,

@@ -86,6 +86,17 @@ export class Certifier {
     return areaOf(this.cells[cell]);
   }
 
+  /** √a(w, w) over a cell, without the terms of its sides, for the lifting w of its Dirichlet data. */
+  energyNormOfLifting(cell: number, lifting: Lifting | undefined): number {
+    if (!lifting?.values) return 0;
+    // The first of each of these lists belongs to the fine rule.
+    const [sampler] = this.samplers;
+    const [samples] = this.cells[cell].samples;
+    const [values] = lifting.values;
+    sampler.sample({ hasProblemData: false }, cell, samples, this.zeroModes, values);
+    return Math.sqrt(sampler.diffusionEnergy + sampler.reactionEnergy);
+  }
+
   /** l(φ) for each mode φ of a cell, sides included, which is the residual of v = 0. It lasts until the next call. */
   loadOn(load: Load, cell: number): Float64Array {
     const { spaces, zeroModes } = this;

@@ -1,56 +1,74 @@
-import type { WeakForm } from '../../backends/forms/formula-form.js';
+// The certificate is a proof for the equation −∇·(K∇u) + c·u = f alone, and takes its data from the problem's materials
+// and conditions. If the solver's weak form had any other term, it would bound the error of the wrong problem. So the
+// form that it knows is stated here a second time, on purpose, and the solver's must equal it.
+
+import { FormulaCoefficient, type FormulaForm, type WeakForm } from '../../backends/forms/formula-form.js';
 import { SolveError } from '../../base/errors.js';
-import { DX, DY, VALUE } from '../../core/form.js';
+import { ALL_CELLS, gradUGradV, timesV, uTimesV, type Integral, type Measure, type Term } from '../../core/form.js';
+import { constant, isSameExpression, type Expression } from '../../formula/tree.js';
 import { naturalConditions } from '../../poisson/conditions/natural.js';
+import { locateSources } from '../../poisson/conditions/point-sources.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
-/**
- * The certificate states the equation −∇·(K∇u) + c·u = f a second time, from the problem's materials and conditions,
- * since its proof holds for that equation alone. This refuses a weak form that has any other term, for which the
- * certificate would bound the error of the wrong problem. The terms must come in the order in which `weakFormOf` lists
- * them, and coefficients are compared by identity. Of the loads on sides and at points, only the number and the test
- * function are checked. "Natural" conditions are those with Neumann or Robin data.
- */
-export function checkFormIsKnown({ bilinear, linear }: WeakForm, setting: Setting): void {
-  const { materials, problem } = setting;
-  const conditions = naturalConditions(setting);
-  const knownBilinear = [
-    ...materials.list.flatMap(
-      ({
-        diffusion: {
-          entries: [xx, xy, yy],
-        },
-        reaction,
-      }) => [
-        { coefficient: xx, trial: DX, test: DX },
-        { coefficient: xy, trial: DY, test: DX },
-        { coefficient: xy, trial: DX, test: DY },
-        { coefficient: yy, trial: DY, test: DY },
-        { coefficient: reaction.expression, trial: VALUE, test: VALUE },
-      ],
-    ),
-    ...conditions.flatMap(({ alpha }) =>
-      alpha ? [{ coefficient: alpha.formula.expression, trial: VALUE, test: VALUE }] : [],
-    ),
-  ];
-  const bilinearTerms = bilinear.flatMap(({ integrand }) => integrand);
-  const hasKnownBilinear =
-    bilinearTerms.length === knownBilinear.length &&
-    bilinearTerms.every(
-      ({ coefficient, trial, test }, k) =>
-        coefficient.formula.expression === knownBilinear[k].coefficient &&
-        trial === knownBilinear[k].trial &&
-        test === knownBilinear[k].test,
-    );
+/** Refuses a weak form that differs from the known one in any measure, term or coefficient, or in their order. */
+export function checkFormIsKnown(form: WeakForm, setting: Setting): void {
+  const known = knownFormOf(setting);
+  if (isSameForm(form.bilinear, known.bilinear) && isSameForm(form.linear, known.linear)) return;
+  throw new SolveError('the weak form has a term that the error bounds do not know; use run, which gives no bounds.');
+}
 
-  // There is one load for each material, natural condition and point source, in that order.
-  const loads = linear.flatMap(({ integrand }) => integrand);
-  const hasKnownLinear =
-    loads.length === materials.list.length + conditions.length + (problem.pointSources?.length ?? 0) &&
-    loads.every(({ test }) => test === VALUE) &&
-    materials.list.every(({ source }, k) => loads[k].coefficient.formula.expression === source.expression);
-
-  if (!hasKnownBilinear || !hasKnownLinear) {
-    throw new SolveError('the weak form has a term that the error bounds do not know; use run, which gives no bounds.');
+/** ∫(K∇u·∇v + c·u·v) dx + ∫α·u·v ds, and ∫f·v dx + ∫g·v ds + Σ s·v(p). */
+function knownFormOf(setting: Setting): WeakForm {
+  const { materials, problem, mesh } = setting;
+  const coefficient = (expression: Expression): FormulaCoefficient =>
+    new FormulaCoefficient({ expression, place: problem.place });
+  const bilinear: Integral<FormulaCoefficient>[] = [];
+  const linear: Integral<FormulaCoefficient>[] = [];
+  materials.list.forEach(({ diffusion, reaction, source }, id) => {
+    const subdomain = { markers: materials.ofCell, id };
+    const over: Measure = materials.list.length === 1 ? ALL_CELLS : { kind: 'cells', subdomain };
+    const [xx, xy, yy] = diffusion.entries.map(coefficient);
+    bilinear.push({ over, integrand: [...gradUGradV([xx, xy, yy]), ...uTimesV(coefficient(reaction.expression))] });
+    linear.push({ over, integrand: timesV(coefficient(source.expression)) });
+  });
+  const onSides = naturalConditions(setting);
+  bilinear.push(...onSides.flatMap(({ over, alpha }) => (alpha ? { over, integrand: uTimesV(alpha) } : [])));
+  linear.push(...onSides.map(({ over, g }) => ({ over, integrand: timesV(g) })));
+  for (const location of locateSources(problem, mesh)) {
+    linear.push({ over: { kind: 'point', location }, integrand: timesV(coefficient(constant(location.strength))) });
   }
+  return { bilinear, linear };
+}
+
+function areSameLists<T>(a: readonly T[], b: readonly T[], isSame: (a: T, b: T) => boolean = Object.is): boolean {
+  return a.length === b.length && a.every((item, k) => isSame(item, b[k]));
+}
+
+function isSameForm(first: FormulaForm, second: FormulaForm): boolean {
+  return areSameLists(
+    first,
+    second,
+    (a, b) => isSameMeasure(a.over, b.over) && areSameLists(a.integrand, b.integrand, isSameTerm),
+  );
+}
+
+function isSameMeasure(a: Measure, b: Measure): boolean {
+  if (a.kind === 'cells' && b.kind === 'cells') {
+    return a.subdomain?.markers === b.subdomain?.markers && a.subdomain?.id === b.subdomain?.id;
+  }
+  if (a.kind === 'facets' && b.kind === 'facets') return areSameLists(a.facets, b.facets);
+  if (a.kind !== 'point' || b.kind !== 'point') return false;
+  return a.location.cell === b.location.cell && areSameLists(a.location.reference, b.location.reference);
+}
+
+function isSameTerm(a: Term<FormulaCoefficient>, b: Term<FormulaCoefficient>): boolean {
+  const formulasOf = ({ formula, normalVector }: FormulaCoefficient): Expression[] => [
+    formula.expression,
+    ...(normalVector ?? []),
+  ];
+  return (
+    a.trial === b.trial &&
+    a.test === b.test &&
+    areSameLists(formulasOf(a.coefficient), formulasOf(b.coefficient), isSameExpression)
+  );
 }

@@ -29,8 +29,8 @@ import { AdjointFigures } from './figures.js';
 import { strainsOf } from './strains.js';
 
 /**
- * The mesher opens each slit by a small share of the domain's size, which changes a figure by about that share of its
- * scale. The intervals allow this many times that.
+ * The mesher opens each slit by a narrow gap. That changes a figure by about its scale times the mesh's `opening`,
+ * which is the gap over the total length of the slits' faces. The intervals allow this many times that.
  */
 export const SLIT_OPENING_FACTOR = 8;
 

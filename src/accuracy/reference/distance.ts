@@ -23,17 +23,14 @@ import {
   type Block,
   type Mesh,
 } from '../../core/mesh/mesh.js';
-import { packPoints, fractionAlong } from '../../core/mesh/point.js';
+import { fractionAlong, packPoints } from '../../core/mesh/point.js';
 import { pointOnSide, sideTangent } from '../../core/mesh/reference-cell.js';
 import { brokenLineRule, cellRule } from '../../core/quadrature.js';
 import type { Kernel } from '../../formula/compile.js';
-import type { Formula } from '../../formula/formula.js';
-import { valueAt } from '../../formula/tree.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
 import { CellHulls } from '../../meshing/queries/hulls.js';
 import { invertInPlace } from '../../meshing/queries/locate.js';
-import { energyDensity } from '../../poisson/forms.js';
-import { conditionsByEdge } from '../../poisson/problem/boundary.js';
+import { energyDensity, weakFormOf } from '../../poisson/forms.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { compilePointFormulas, formulaOfIntegrand, INPUTS_PER_POINT } from '../../solution/point-formulas.js';
 import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
@@ -65,15 +62,12 @@ export function distanceFromReference(solution: Solution, reference: Reference, 
   const integratorOf = memoize((element: LocalSolution) => new DistanceIntegrator(mesh, element, reference, squares));
   for (const block of blocks) integratorOf(block.element).addBlock(block, stride);
 
-  const alphaByEdge = new Map<number, Formula>();
-  for (const [edge, { alpha }] of conditionsByEdge(reference.setting.boundary)) {
-    if (alpha) alphaByEdge.set(edge, alpha);
-  }
-  if (alphaByEdge.size > 0) {
+  const densityByEdge = edgeDensityKernelsOf(reference.setting);
+  if (densityByEdge.size > 0) {
     const edges = edgesOf(mesh);
     for (const edge of edges.onBoundary()) {
       const facet = edges.firstFacet[edge];
-      integratorOf(blockAt(blocks, cellOfFacet(facet)).element).addRobinTerm(facet, alphaByEdge);
+      integratorOf(blockAt(blocks, cellOfFacet(facet)).element).addRobinTerm(facet, densityByEdge);
     }
   }
   const { l2, h1, energyByCell } = squares;
@@ -91,6 +85,17 @@ interface SquaredNorms {
 const densityKernelsOf = memoizePerObject(({ materials }: Setting): Kernel[] =>
   materials.list.map((material) => compilePointFormulas([formulaOfIntegrand(energyDensity(material))])),
 );
+
+/** The same for each edge over which the bilinear form has an integral, as it has ∫α·u·v ds on a Robin side. */
+const edgeDensityKernelsOf = memoizePerObject((setting: Setting): Map<number, Kernel> => {
+  const kernelByEdge = new Map<number, Kernel>();
+  for (const { over, integrand } of weakFormOf(setting).bilinear) {
+    if (over.kind !== 'facets') continue;
+    const kernel = compilePointFormulas([formulaOfIntegrand(integrand)]);
+    for (const facet of over.facets) kernelByEdge.set(edgesOf(setting.mesh).ofFacet[facet], kernel);
+  }
+  return kernelByEdge;
+});
 
 /** Adds the integrals over the cells of one element to the sums. */
 class DistanceIntegrator {
@@ -141,8 +146,8 @@ class DistanceIntegrator {
     }
   }
 
-  /** Adds ∫α·e² ds along a boundary facet. `alphaByEdge` has α for each Robin edge of the reference's mesh. */
-  addRobinTerm(facet: number, alphaByEdge: ReadonlyMap<number, Formula>): void {
+  /** Adds the energy of e along a boundary facet. `densityByEdge` has a kernel for each Robin edge of the reference. */
+  addRobinTerm(facet: number, densityByEdge: ReadonlyMap<number, Kernel>): void {
     const { mesh, element, reference } = this;
     const cell = cellOfFacet(facet);
     const side = sideOfFacet(facet);
@@ -150,7 +155,7 @@ class DistanceIntegrator {
     const overlapping = reference.cellsOverlapping(this.hulls.ofCell(cell));
     const robinFacets = overlapping
       .flatMap((triangle) => [facetOf(triangle, 0), facetOf(triangle, 1), facetOf(triangle, 2)])
-      .filter((candidate) => alphaByEdge.has(edgeOfFacet[candidate]));
+      .filter((candidate) => densityByEdge.has(edgeOfFacet[candidate]));
     if (robinFacets.length === 0) return;
 
     const { points: fractions, weights } = brokenLineRule(this.breaksAlong(facet, robinFacets), this.order);
@@ -162,14 +167,13 @@ class DistanceIntegrator {
     map.reinit(cell);
     let integral = 0;
     for (let q = 0; q < weights.length; q++) {
-      const triangle = reference.evaluate(overlapping, computed.points, q);
-      const alpha = alphaByEdge.get(edgeOfFacet[facetOf(triangle, nearestSide(reference.localPoint))]);
-      if (!alpha) continue;
-      const x = map.points[2 * q];
-      const y = map.points[2 * q + 1];
+      const triangle = this.sampleError(computed, q, overlapping);
+      const kernel = densityByEdge.get(edgeOfFacet[facetOf(triangle, nearestSide(reference.localPoint))]);
+      if (!kernel) continue;
+      kernel(this.densityInputs, this.density);
       const length = outwardNormal(map, sideTangent(element.cell, side), q, normals);
-      const ds = weights[q] * length * (mesh.isRevolved ? ringAt(x) : 1);
-      integral += ds * valueAt(alpha.expression, x, y) * (reference.values[0] - computed.values[3 * q]) ** 2;
+      const ds = weights[q] * length * (mesh.isRevolved ? ringAt(map.points[2 * q]) : 1);
+      integral += ds * this.density[0];
     }
     this.squares.energyByCell[cell] += integral;
   }
@@ -240,24 +244,32 @@ class DistanceIntegrator {
     return true;
   }
 
-  /** Adds the integrands at point q of a cell. That point lies in one of the `candidates` of the reference's cells. */
+  /**
+   * Writes x, y, e, ∂e/∂x and ∂e/∂y at point q to `densityInputs`. That point lies in one of the `candidates` of the
+   * reference's cells, and the result is that cell.
+   */
+  private sampleError({ points, values }: SolutionValues, q: number, candidates: readonly number[]): number {
+    const { reference, densityInputs } = this;
+    const referenceCell = reference.evaluate(candidates, points, q);
+    densityInputs[0] = points[2 * q];
+    densityInputs[1] = points[2 * q + 1];
+    for (let k = 0; k < 3; k++) densityInputs[2 + k] = reference.values[k] - values[3 * q + k];
+    return referenceCell;
+  }
+
+  /** Adds the integrands at point q of a cell. */
   private addPoint(
     cell: number,
-    { points, values }: SolutionValues,
+    computed: SolutionValues,
     q: number,
     weight: number,
     candidates: readonly number[],
   ): void {
     const { reference, squares, densityInputs, density } = this;
-    const referenceCell = reference.evaluate(candidates, points, q);
-    const e = reference.values[0] - values[3 * q];
-    const ex = reference.values[1] - values[3 * q + 1];
-    const ey = reference.values[2] - values[3 * q + 2];
-    densityInputs[0] = points[2 * q];
-    densityInputs[1] = points[2 * q + 1];
-    densityInputs[2] = e;
-    densityInputs[3] = ex;
-    densityInputs[4] = ey;
+    const referenceCell = this.sampleError(computed, q, candidates);
+    const e = densityInputs[2];
+    const ex = densityInputs[3];
+    const ey = densityInputs[4];
     this.densityKernels[reference.setting.materials.ofCell[referenceCell]](densityInputs, density);
     // A point can fall on a singularity of the data or of the map, which has no area.
     if (!Number.isFinite(density[0] + e)) return;

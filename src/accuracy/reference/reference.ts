@@ -9,7 +9,6 @@ import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import type { CertifiedSolution } from '../certificate/certified-solution.js';
-import type { Lifting } from '../certificate/lifting.js';
 import type { PulledBackCell } from '../certificate/pulled-back-cell.js';
 import { evaluatePolynomial, monomialsFromModes } from './polynomials.js';
 import { TriangleLocator } from './triangle-locator.js';
@@ -129,7 +128,7 @@ function accuracyOf({ certifier, certificate, liftings, degree }: CertifiedSolut
     Math.sqrt(sumOf(cells.keys(), (cell) => term(cell) ** 2));
 
   // The certificate is for the solution plus liftings that make it meet the Dirichlet data. The reference omits those.
-  const energyBound = bound + rootSumOfSquares((cell) => energyNormOf(liftings[cell], cells[cell]));
+  const energyBound = bound + rootSumOfSquares((cell) => certifier.energyNormOfLifting(cell, liftings[cell]));
   const minPhysicalDiffusion = cells.reduce((min, data) => Math.min(min, data.minPhysicalDiffusion), Infinity);
 
   // `errorNorms` estimates the error up to degree p − 1. The rest is mostly of degree p, and so about 1/p of its
@@ -145,18 +144,4 @@ function accuracyOf({ certifier, certificate, liftings, degree }: CertifiedSolut
     l2Estimate: rootSumOfSquares(l2ErrorOn),
     h1Estimate: rootSumOfSquares((cell) => shares[cell] / Math.sqrt(cells[cell].minPhysicalDiffusion)),
   };
-}
-
-/** √∫(K∇w·∇w + c·w²) over a cell, for its lifting w. Entry 0 below is for the finer of the cell's two rules. */
-function energyNormOf(lifting: Lifting | undefined, { samples }: PulledBackCell): number {
-  const values = lifting?.values?.[0];
-  if (!values) return 0;
-  const { rule, diffusion, reaction } = samples[0];
-  let energy = 0;
-  rule.weights.forEach((weight, q) => {
-    const [w, dXi, dEta] = values.subarray(3 * q);
-    const [xx, xy, yy] = diffusion.subarray(3 * q);
-    energy += weight * (xx * dXi * dXi + 2 * xy * dXi * dEta + yy * dEta * dEta + reaction[q] * w * w);
-  });
-  return Math.sqrt(energy);
 }
