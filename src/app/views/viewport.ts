@@ -121,9 +121,9 @@ export class Viewport {
     const largestShift = Math.max(...sides.map((side) => Math.abs(bounds[side] - this.domainBounds[side])));
     const hasMovedFar = largestShift > sizeOfBox(this.domainBounds) / 2;
     const zoomedBounds = this.isZoomed ? this.frame.bounds : undefined;
-    // The element has no width while another view is shown, so the last width is used. If there has been none, the
-    // frame is unusable until this is called again with the element on show.
-    const width = this.element.clientWidth || this.width;
+    // The element has no width while another view is shown. The last width then serves, or else any plausible one,
+    // and the plot area is fitted again when the element comes on show.
+    const width = this.element.clientWidth || this.width || MAX_WIDTH;
     if (width === this.width && largestShift === 0) return false;
     this.domainBounds = bounds;
     this.width = width;

@@ -19,7 +19,7 @@ import { findZeros, ZERO_SEPARATION, type Zero } from './zeros.js';
 
 /** A formula with more level sets than this is a long series, whose further terms are like the first. */
 const MAX_LEVEL_SETS = 40;
-/** The most points that are tested for a source. The stated sources come first, and count toward this. */
+/** The most points that are tested for a source, beside the sources that the problem states. */
 const MAX_ISOLATED_POINTS = 40;
 /** The error of a normal that is taken from a gradient beside the curve, in radians. */
 const NORMAL_ERROR = 1e-4;
@@ -83,9 +83,10 @@ function jumpsAcrossCurves(candidate: Candidate, onCurves: readonly LinePoint[],
 function possibleSourcePoints(candidate: Candidate, isolated: readonly Point[], chords: Chords | undefined): Point[] {
   const { setting, domainSize } = candidate;
   const dirichlet = new EdgeIndex(setting.mesh, dirichletEdges(setting.boundary));
+  const maxCount = MAX_ISOLATED_POINTS + (setting.problem.pointSources?.length ?? 0);
   const distinct: Point[] = [];
   for (const point of isolated) {
-    if (distinct.length === MAX_ISOLATED_POINTS) break;
+    if (distinct.length === maxCount) break;
     const isNew = distinct.every((earlier) => distanceBetween(point, earlier) > ZERO_SEPARATION * domainSize);
     if (isNew && !isNearEdges(dirichlet, point, OUTER_RADIUS * domainSize, chords)) distinct.push(point);
   }
