@@ -8,13 +8,22 @@ import { ROOT, scratchFolder } from '../support/helpers.js';
 
 const scratch = scratchFolder();
 
-const PROGRAM = `import { describeBasis, parseCase, run, type Row } from 'ritzlab';
+const PROGRAM = `import { defineCase, describeBasis, parseCase, run, type Row } from 'ritzlab';
+import { assembleVector, createSpace, dx, timesV } from 'ritzlab/core';
 import { loadCase, studyInParallel } from 'ritzlab/node';
 const rows: Row[] = await studyInParallel(loadCase('case.yaml'), { levels: 2, jobs: 2 });
 const { row } = run(parseCase('{ mesh: { cells: 2 }, equation: { source: 2 }, basis: bilinear }'));
 // @ts-expect-error The types are real, not "any".
 row.integral satisfies string;
-console.log(rows.length, row.integral?.toFixed(6), describeBasis('bicubic').complete_degree);
+const square = defineCase({ mesh: { cells: 2 }, equation: { source: 2 } });
+// @ts-expect-error The keys of a case are checked.
+void (() => defineCase({ mseh: {} }));
+const space = createSpace(square, 'Q1');
+const load: Float64Array = assembleVector([{ over: dx(space), integrand: timesV((x, y) => 4 * x * y) }], space);
+// @ts-expect-error A form is a list of integrals.
+void (() => assembleVector(timesV(1), space));
+const total = load.reduce((sum, entry) => sum + entry);
+console.log(rows.length, row.integral?.toFixed(6), describeBasis('bicubic').complete_degree, total.toFixed(6));
 `;
 
 function packTarball() {
@@ -45,5 +54,5 @@ it.each(Object.entries(SOURCES))('installed from a %s, the command and the libra
     'es2022',
     'program.ts',
   );
-  expect(await inProject(process.execPath, 'program.js')).toBe('4 0.046875 3\n');
+  expect(await inProject(process.execPath, 'program.js')).toBe('4 0.046875 3 1.000000\n');
 });
