@@ -62,26 +62,25 @@ export class PeakSearch {
 
   /** Samples a cell, and keeps each of its peaks that could be the highest. Gives a bound on sign·u over the cell. */
   addCell(element: LocalSolution, cell: number): number {
-    const { points, radius, samples, evaluate, surroundings } = startingLatticeOf(element);
+    const { sign } = this;
+    const { points, radius, samples, evaluate, vicinityOf } = startingLatticeOf(element);
     evaluate(cell, samples);
-    const valueAt = (q: number): number => this.sign * samples[3 * q];
-    const hasHigherNeighbour = (q: number): boolean =>
-      points.some((point, k) => valueAt(k) > valueAt(q) && distanceBetween(points[q], point) <= radius);
-
     let top = 0;
-    for (let q = 1; q < points.length; q++) if (valueAt(q) > valueAt(top)) top = q;
-    let cellBound = valueAt(top);
+    for (let q = 1; q < points.length; q++) if (sign * samples[3 * q] > sign * samples[3 * top]) top = q;
+    let cellBound = sign * samples[3 * top];
     for (let q = 0; q < points.length; q++) {
-      const value = valueAt(q);
+      const value = sign * samples[3 * q];
       // The highest sample is always kept. Any other must be a local maximum that could still rise above the best.
       if (q !== top) {
-        const maxRise = radius * Math.hypot(samples[3 * q + 1], samples[3 * q + 2]);
+        const maxRise = radius * Math.sqrt(samples[3 * q + 1] ** 2 + samples[3 * q + 2] ** 2);
         const mayBeHighest = value + maxRise > Math.max(cellBound, this.bestValue);
-        if (!mayBeHighest || hasHigherNeighbour(q)) continue;
+        if (!mayBeHighest || this.hasHigherSample(samples, vicinityOf(q).neighbours, value)) continue;
       }
-      const upperBound = radius > 0 ? value + this.tangentRise(samples, q, points[q], surroundings(q)) : value;
+      const upperBound = radius > 0 ? value + this.tangentRise(samples, q, vicinityOf(q).steps) : value;
       cellBound = Math.max(cellBound, upperBound);
-      this.keep({ element, cell, reference: points[q], value, upperBound, radius });
+      if (upperBound > this.bestValue || !this.highest) {
+        this.keep({ element, cell, reference: points[q], value, upperBound, radius });
+      }
     }
     return cellBound;
   }
@@ -134,16 +133,21 @@ export class PeakSearch {
 
     const isOnRim = distanceBetween(reference, start.reference) > RIM_FRACTION * radius;
     const nextRadius = isOnRim ? radius : (2 * radius) / PATTERN_DIVISIONS;
-    const nextPoints = patternAround(element.cell, reference, nextRadius);
-    const upperBound = value + this.tangentRise(samples, top, reference, nextPoints);
+    const upperBound = value + this.tangentRise(samples, top, patternSteps(element.cell, reference, nextRadius));
     return { element, cell, reference, value, upperBound, radius: nextRadius };
   }
 
-  /** The most that the tangent plane of sign·u at sample q, which lies at (ξ, η), rises toward any of some points. */
-  private tangentRise(samples: Float64Array, q: number, [xi, eta]: Point, targets: readonly Point[]): number {
+  /** Whether sign·u exceeds a value at any of the samples with these numbers. */
+  private hasHigherSample(samples: Float64Array, numbers: Int32Array, value: number): boolean {
+    for (let k = 0; k < numbers.length; k++) if (this.sign * samples[3 * numbers[k]] > value) return true;
+    return false;
+  }
+
+  /** The most that the tangent plane of sign·u at sample q rises along any of the steps Δξ₀, Δη₀, Δξ₁, Δη₁, …. */
+  private tangentRise(samples: Float64Array, q: number, steps: Float64Array): number {
     let maxRise = 0;
-    for (const [targetXi, targetEta] of targets) {
-      const rise = this.sign * (samples[3 * q + 1] * (targetXi - xi) + samples[3 * q + 2] * (targetEta - eta));
+    for (let k = 0; k < steps.length; k += 2) {
+      const rise = this.sign * (samples[3 * q + 1] * steps[k] + samples[3 * q + 2] * steps[k + 1]);
       if (rise > maxRise) maxRise = rise;
     }
     return maxRise;
@@ -155,6 +159,19 @@ function patternAround(kind: CellKind, centre: Point, radius: number): Point[] {
   return PATTERN.map((offset) => intoCell(kind, addScaledVector(centre, offset, radius)));
 }
 
+/** Δξ and Δη from the centre of a pattern to each of its points. */
+function patternSteps(kind: CellKind, centre: Point, radius: number): Float64Array {
+  return packPoints(patternAround(kind, centre, radius).map((point) => addScaledVector(point, centre, -1)));
+}
+
+/** What lies round one point of a starting lattice. */
+interface Vicinity {
+  /** The numbers of the points of the lattice that are within its radius. */
+  readonly neighbours: Int32Array;
+  /** Steps that span the part of the cell that is nearer to this point than to the others. */
+  readonly steps: Float64Array;
+}
+
 /** The lattice on which the cells of an element are first sampled. */
 interface StartingLattice {
   readonly points: readonly Point[];
@@ -163,8 +180,7 @@ interface StartingLattice {
   /** Room for u, ∂u/∂ξ and ∂u/∂η at each point, and the function that writes them. */
   readonly samples: Float64Array;
   evaluate(cell: number, samples: Float64Array): void;
-  /** Points that span the part of the cell that is nearer to point q than to the other points. */
-  surroundings(q: number): Point[];
+  vicinityOf(q: number): Vicinity;
 }
 
 const startingLatticeOf = memoizePerObject((element: LocalSolution): StartingLattice => {
@@ -182,6 +198,9 @@ const startingLatticeOf = memoizePerObject((element: LocalSolution): StartingLat
     radius,
     samples: new Float64Array(3 * points.length),
     evaluate: element.atPoints(packPoints(points)),
-    surroundings: memoize((q: number) => patternAround(kind, points[q], radius / 2)),
+    vicinityOf: memoize((q: number) => ({
+      neighbours: Int32Array.from(points.keys()).filter((k) => distanceBetween(points[q], points[k]) <= radius),
+      steps: patternSteps(kind, points[q], radius / 2),
+    })),
   };
 });
