@@ -8,7 +8,10 @@ import { testBasis } from '../../support/shared-basis-tests.js';
 // Two of the files join up only on grids.
 const FILES = readdirSync(`${ROOT}/cases/bases`).filter((name) => !/^(radau|transition)/.test(name));
 describe.each(FILES)('%s', (name) => testBasis(`${ROOT}/cases/bases/${name}`));
-describe.each(['harmonic:degree=3,bubbles=1', 'hermite:bubbles=1'])('%s', testBasis);
+describe.each(['harmonic:degree=3,bubbles=1', 'hermite:bubbles=1', 'lagrange:degree=7', 'lagrange:degree=10'])(
+  '%s',
+  testBasis,
+);
 
 // The known order of each with a source, and whether it is measured only on a grid.
 // prettier-ignore

@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
-import { InputError } from '../../src/base/errors.js';
-import { DEFINED_BY_FUNCTIONALS } from '../../src/bases/catalogue/functionals.js';
-import { describeBasis, registerBasis, run } from '../../src/index.js';
-import { diskFiles } from '../../src/node/disk.js';
-import { basisPicture } from '../../src/report/pictures/basis-picture.js';
-import { svgFile } from '../../src/report/svg/picture.js';
+import { InputError } from '../../../src/base/errors.js';
+import { DEFINED_BY_FUNCTIONALS } from '../../../src/bases/catalogue/functionals.js';
+import { describeBasis, registerBasis, run } from '../../../src/index.js';
+import { diskFiles } from '../../../src/node/disk.js';
+import { basisPicture } from '../../../src/report/pictures/basis-picture.js';
+import { svgFile } from '../../../src/report/svg/picture.js';
 import {
   basisOf,
   caseOf,
@@ -18,7 +18,7 @@ import {
   scratchFolder,
   solve,
   sumOfFluxes,
-} from '../support/helpers.js';
+} from '../../support/helpers.js';
 
 const scratch = scratchFolder();
 const shipped = (name) => `${ROOT}/cases/bases/${name}.basis.yaml`;

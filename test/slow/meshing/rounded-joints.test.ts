@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { modelOf } from '../../src/case/case.js';
-import { caseOf, expectRelative, ritzlab, scratchFolder, solve } from '../support/helpers.js';
+import { modelOf } from '../../../src/case/case.js';
+import { caseOf, expectRelative, ritzlab, scratchFolder, solve } from '../../support/helpers.js';
 
 const warningsAbout = (data) => modelOf(caseOf(data)).domain.warnings;
 const box = (left, bottom, right, top, more = {}) => ({

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
-import { solve } from '../../src/index.js';
-import { intervalText } from '../../src/report/tables/intervals.js';
-import { caseOf, expectEncloses, L_SHAPE, ritzlab, scratchFolder } from '../support/helpers.js';
-import { checkIntervals } from '../support/random-problems.js';
+import { solve } from '../../../src/index.js';
+import { intervalText } from '../../../src/report/tables/intervals.js';
+import { caseOf, expectEncloses, L_SHAPE, ritzlab, scratchFolder } from '../../support/helpers.js';
+import { checkIntervals } from '../../support/random-problems.js';
 
 const scratch = scratchFolder();
 const rowOf = (data, options = {}) => solve(caseOf({ mesh: {}, ...data }), options).row;

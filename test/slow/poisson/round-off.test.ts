@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { expectNear, expectRelative, solve, solveWatching, sumOfFluxes } from '../support/helpers.js';
+import { expectNear, expectRelative, solve, solveWatching, sumOfFluxes } from '../../support/helpers.js';
 
 const STRIP = 'x > 0.25 and x < 0.75';
 const held = (T) => ({ left: { dirichlet: T }, right: { dirichlet: `${T} + 1` } });

@@ -1,8 +1,8 @@
-// What solve and study claim at the edges of the analysis. The longer cases are in slow/accuracy/claims.test.ts.
+// What solve and study claim at the edges of the analysis.
 
 import { describe, expect, it } from 'vitest';
-import { formatRows, run, solve } from '../../src/index.js';
-import { caseOf, expectEncloses, expectNear } from '../support/helpers.js';
+import { formatRows, run, solve } from '../../../src/index.js';
+import { caseOf, expectEncloses, expectNear } from '../../support/helpers.js';
 
 const rowOf = (data, options = {}) => solve(caseOf(data), options).row;
 const runRow = (data, basis = 'P4') => run(caseOf(data), { basis }).row;

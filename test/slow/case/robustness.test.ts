@@ -1,11 +1,11 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { InputError, run, study } from '../../src/index.js';
-import { readGmsh } from '../../src/meshing/gmsh/read.js';
-import { loadCase } from '../../src/node/index.js';
-import { describeMesh } from '../../src/study/describe-mesh.js';
-import { basisOf, caseOf, expectRelative, ritzlab, ROOT, scratchFolder, solve } from '../support/helpers.js';
+import { InputError, run, study } from '../../../src/index.js';
+import { readGmsh } from '../../../src/meshing/gmsh/read.js';
+import { loadCase } from '../../../src/node/index.js';
+import { describeMesh } from '../../../src/study/describe-mesh.js';
+import { basisOf, caseOf, expectRelative, ritzlab, ROOT, scratchFolder, solve } from '../../support/helpers.js';
 
 const scratch = scratchFolder();
 

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { InputError } from '../../src/base/errors.js';
-import { parseExpression } from '../../src/formula/parsing/parse.js';
-import { evaluateOnIntervals } from '../../src/formula/ranges/intervals.js';
-import { compare, formatRows, solve as enclose, study } from '../../src/index.js';
-import { readRows } from '../../src/report/formats/read-rows.js';
-import { caseOf, expectEncloses, expectNear, expectRelative, solve, warningsOf } from '../support/helpers.js';
+import { InputError } from '../../../src/base/errors.js';
+import { parseExpression } from '../../../src/formula/parsing/parse.js';
+import { evaluateOnIntervals } from '../../../src/formula/ranges/intervals.js';
+import { compare, formatRows, solve as enclose, study } from '../../../src/index.js';
+import { readRows } from '../../../src/report/formats/read-rows.js';
+import { caseOf, expectEncloses, expectNear, expectRelative, solve, warningsOf } from '../../support/helpers.js';
 
 const { PI, log } = Math;
 const box = (x0, y0, x1, y1, rest = {}) => ({ rectangle: [[x0, y0], [x1, y1]], ...rest }); // prettier-ignore
