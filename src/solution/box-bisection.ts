@@ -7,6 +7,10 @@
 // side at which the integrand is singular. If it behaves like a power of the distance there, then the changes of
 // successive halvings form a geometric series. Its tail is summed (Aitken's extrapolation), since much of it may lie
 // closer to the side than coordinates can resolve.
+//
+// This serves the error norms, which need four digits of several integrals at once. The data of a problem needs ten
+// digits across jumps, and takes the iterated rule of backends/integration/projection.ts. That rule is far slower on
+// the thin layers that error norms meet.
 
 import { WHOLE_PIECE, type Box, type Piece } from '../core/quadrature.js';
 

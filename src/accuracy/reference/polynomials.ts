@@ -1,5 +1,6 @@
 // Polynomials on the reference triangle in the monomial basis, where Horner's rule evaluates them quickly at any point.
 // A reference solution is evaluated at points that differ from cell to cell, so tabulated shape functions do not serve.
+// The recurrences of the certificate's orthonormal modes would, but they make a study about 40 % slower.
 //
 // With X = ξ − 1/3 and Y = η − 1/3, the coefficients of degree p are stored by falling powers of Y, and within each by
 // falling powers of X. For p = 2 the order is Y², X·Y, Y, X², X, 1.
