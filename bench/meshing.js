@@ -4,8 +4,8 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isInstalled, ROOT, SCRATCH_FOLDER, timeProcess, timeRitzlab } from './processes.js';
 
-/** This edge length gives 500,000 triangles. */
-export const MESH_SIZE = 0.00288;
+/** These edge lengths give 500,000 and 50,000 triangles. */
+export const MESH_SIZES = [0.00288, 0.00288 * Math.sqrt(10)];
 
 /** Makes the mesh of the plate if it is not there yet. Returns false if that needs Gmsh, and Gmsh is missing. */
 export function ensurePlateMesh() {

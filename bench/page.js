@@ -1,6 +1,5 @@
 // Times the page's first results in Chromium, and the commands that give the same results.
 import { execFileSync } from 'node:child_process';
-import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
@@ -8,7 +7,7 @@ import { chromium } from 'playwright-core';
 import { medianOf, ROOT, SCRATCH_FOLDER, timeRitzlab } from './processes.js';
 
 /** For each part of the page, a selector that matches once it is shown, and the command that gives the same. */
-const PARTS = [
+export const PARTS = [
   { part: 'figures', selector: '#figures td', args: ['run'] },
   { part: 'picture', selector: '#drawing svg', args: ['run', '--out', 'u.svg'] },
   { part: 'error bars', selector: '#intervals td', args: ['solve'] },
@@ -30,7 +29,7 @@ function watchFor(selectors) {
 }
 
 /** Loads the file in a new profile, and returns the seconds from the start of the navigation to each part. */
-async function timePage(browser, file) {
+export async function timePage(browser, file) {
   const page = await browser.newPage({ viewport: { width: 1360, height: 850 } });
   const selectors = PARTS.map(({ selector }) => selector);
   await page.addInitScript(watchFor, selectors);
@@ -52,34 +51,27 @@ export function writePage(caseName, root) {
   return file;
 }
 
-/**
- * Calls the timers in turn, `repeats` times each. A timer takes the browser, and gives the seconds for each part. The
- * result has the name of each `part`, and the median `seconds` of each timer.
- */
-async function medianSecondsByPart(timers, repeats) {
+/** Starts Chromium for the duration of an asynchronous action, which is given the browser. */
+export async function withBrowser(action) {
   const executablePath = execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim();
   const browser = await chromium.launch({ executablePath });
-  const roundsByTimer = timers.map(() => []);
-  for (let round = 0; round < repeats; round++) {
-    for (const [index, timer] of timers.entries()) roundsByTimer[index].push(await timer(browser));
-  }
-  await browser.close();
+  return action(browser).finally(() => browser.close());
+}
+
+/** For each part of the results of a shipped case: the median seconds of the `page`, and those of the `command`. */
+export async function timePageAndCommand(caseName, repeats) {
+  const file = writePage(caseName, ROOT);
+  const pageRounds = [];
+  const commandRounds = [];
+  await withBrowser(async (browser) => {
+    for (let round = 0; round < repeats; round++) {
+      pageRounds.push(await timePage(browser, file));
+      commandRounds.push(PARTS.map(({ args }) => timeRitzlab([...args, casePathOf(caseName)]).seconds));
+    }
+  });
   return PARTS.map(({ part }, index) => ({
     part,
-    seconds: roundsByTimer.map((rounds) => medianOf(rounds.map((seconds) => seconds[index]))),
+    page: medianOf(pageRounds.map((seconds) => seconds[index])),
+    command: medianOf(commandRounds.map((seconds) => seconds[index])),
   }));
-}
-
-/** For each part of the results of a shipped case: the median seconds of the page, then those of the command. */
-export function timePageAndCommand(caseName, repeats) {
-  const file = writePage(caseName, ROOT);
-  const timeCommands = () => PARTS.map(({ args }) => timeRitzlab([...args, casePathOf(caseName)]).seconds);
-  return medianSecondsByPart([(browser) => timePage(browser, file), timeCommands], repeats);
-}
-
-/** The `bytes` of the page that each checkout writes, and the median seconds of each for the `parts` of the results. */
-export async function timePagesOf(roots, caseName, repeats) {
-  const files = roots.map((root) => writePage(caseName, root));
-  const timers = files.map((file) => (browser) => timePage(browser, file));
-  return { bytes: files.map((file) => statSync(file).size), parts: await medianSecondsByPart(timers, repeats) };
 }

@@ -96,9 +96,6 @@ export function medianOf(items, valueOf = (item) => item) {
 
 /** The run of median time for each runner. They take turns, so that a slow spell of the machine affects them all. */
 export function medianRuns(runners, repeats) {
-  const runsByRunner = runners.map(() => []);
-  for (let round = 0; round < repeats; round++) {
-    for (const [index, runner] of runners.entries()) runsByRunner[index].push(runner());
-  }
-  return runsByRunner.map((runs) => medianOf(runs, ({ seconds }) => seconds));
+  const rounds = Array.from({ length: repeats }, () => runners.map((runner) => runner()));
+  return runners.map((_, index) => medianOf(rounds, (runs) => runs[index].seconds)[index]);
 }

@@ -1,7 +1,8 @@
 // Runs every workload of the benchmark with this build and with that of an older commit, and compares the two.
-import { ensurePlateMesh, MESH_SIZE, meshWithRitzlab } from './meshing.js';
-import { checkTarget, costText, phasesText, printHeading, printLine } from './printing.js';
-import { buildRevision, copyWithMeshio, hasFenics, isInstalled, medianRuns, ritzlabRunner, ROOT } from './processes.js';
+import { statSync } from 'node:fs';
+import { ensurePlateMesh, MESH_SIZES, meshWithRitzlab } from './meshing.js';
+import { checkTarget, printHeading, printLine } from './printing.js';
+import { buildRevision, copyWithMeshio, hasFenics, isInstalled, medianOf, ritzlabRunner, ROOT } from './processes.js';
 import {
   AGAINST_EXACT,
   AGAINST_FENICS,
@@ -15,6 +16,9 @@ import {
 
 /** The largest accepted ratio of this build's time or memory to the older build's. */
 const MAX_REGRESSION = 1.1;
+/** Noise alone can move a ratio by a tenth. So a workload with a ratio above this gets so many times more rounds. */
+const CLOSE_TO_REGRESSION = 1.07;
+const EXTRA_ROUNDS_FACTOR = 4;
 
 /** The name and the runner of each selected workload that solves a case. A comparison of two runners gives two. */
 function* solveWorkloads(isSelected) {
@@ -33,58 +37,61 @@ function* solveWorkloads(isSelected) {
   }
 }
 
-/** Whether the older build can run a workload. One that is newer than that build is reported, and left out. */
-function canRun(runner, olderCheckout) {
-  try {
-    runner(olderCheckout);
-    return true;
-  } catch (error) {
-    printLine(`not compared, since the older build cannot run it: ${error.message.split('\n')[0]}`);
-    return false;
-  }
-}
-
-function compareSolves({ name, runner }, olderCheckout, repeats) {
+/**
+ * Compares the costs of one workload with the two builds. `measure` takes the folder of a checkout, and gives an object
+ * with a number for each cost. The builds take turns, and a cost is judged by the median of its ratios in the rounds,
+ * since the speed of a machine drifts less within a round than between rounds.
+ */
+async function compareCosts(name, measure, olderCheckout, repeats) {
   printHeading(name);
-  if (!canRun(runner, olderCheckout)) return;
-  const [current, older] = medianRuns([runner, () => runner(olderCheckout)], repeats);
-  const time = checkTarget('time', current.seconds / older.seconds, MAX_REGRESSION);
-  const memory = checkTarget('memory', current.mebibytes / older.mebibytes, MAX_REGRESSION);
-  printLine(`now    ${costText(current)}; ${phasesText(current)}`);
-  printLine(`older  ${costText(older)}; ${phasesText(older)}`);
-  printLine(`${time}, ${memory}`);
-}
-
-function printTimes(label, currentSeconds, olderSeconds) {
-  const verdict = checkTarget('time', currentSeconds / olderSeconds, MAX_REGRESSION);
-  printLine(`${label}: ${currentSeconds.toFixed(2)} s over ${olderSeconds.toFixed(2)} s, ${verdict}`);
-}
-
-function compareMeshing(olderCheckout, repeats) {
-  printHeading('meshing a geometry, and writing the file');
-  for (const h of [MESH_SIZE * Math.sqrt(10), MESH_SIZE]) {
-    const runner = (root) => meshWithRitzlab(h, root);
-    if (!canRun(runner, olderCheckout)) return;
-    const [current, older] = medianRuns([runner, () => runner(olderCheckout)], repeats);
-    printTimes(`${current.triangles} triangles`, current.seconds, older.seconds);
+  try {
+    await measure(olderCheckout);
+  } catch (error) {
+    return printLine(`not compared, since the older build cannot run it: ${error.message.split('\n')[0]}`);
+  }
+  const rounds = [];
+  const addRounds = async (count) => {
+    for (let k = 0; k < count; k++) rounds.push({ current: await measure(ROOT), older: await measure(olderCheckout) });
+  };
+  const ratioOf = (cost) => medianOf(rounds.map(({ current, older }) => current[cost] / older[cost]));
+  await addRounds(repeats);
+  const costs = Object.keys(rounds[0].current);
+  if (costs.some((cost) => ratioOf(cost) > CLOSE_TO_REGRESSION)) await addRounds(EXTRA_ROUNDS_FACTOR * repeats);
+  for (const cost of costs) {
+    const medianText = (build) => medianOf(rounds.map((round) => round[build][cost])).toFixed(2);
+    const verdict = checkTarget('ratio', ratioOf(cost), MAX_REGRESSION);
+    printLine(`${cost}: ${medianText('current')} over ${medianText('older')} in ${rounds.length} rounds, ${verdict}`);
   }
 }
 
 async function comparePages(olderCheckout, repeats) {
-  const { timePagesOf, writePage } = await import('./page.js');
-  for (const caseName of PAGE_CASES) {
-    printHeading(`the page, ${caseName}`);
-    if (!canRun((root) => writePage(caseName, root), olderCheckout)) return;
-    const { bytes, parts } = await timePagesOf([ROOT, olderCheckout], caseName, repeats);
-    for (const { part, seconds } of parts) printTimes(part, ...seconds);
-    printLine(`${bytes[0]} bytes over ${bytes[1]}, ${checkTarget('size', bytes[0] / bytes[1], MAX_REGRESSION)}`);
-  }
+  const { PARTS, timePage, withBrowser, writePage } = await import('./page.js');
+  await withBrowser(async (browser) => {
+    for (const caseName of PAGE_CASES) {
+      const measure = async (root) => {
+        const file = writePage(caseName, root);
+        const seconds = await timePage(browser, file);
+        const times = PARTS.map(({ part }, index) => [`seconds to the ${part}`, seconds[index]]);
+        return { ...Object.fromEntries(times), 'MB of HTML': statSync(file).size / 1e6 };
+      };
+      await compareCosts(`the page, ${caseName}`, measure, olderCheckout, repeats);
+    }
+  });
 }
 
 /** Builds the commit `revision`, and compares the workloads whose names `isSelected` accepts. */
 export async function compareWithRevision(revision, repeats, isSelected) {
   const olderCheckout = buildRevision(revision);
-  for (const workload of solveWorkloads(isSelected)) compareSolves(workload, olderCheckout, repeats);
-  if (isSelected('meshing a geometry')) compareMeshing(olderCheckout, repeats);
+  for (const { name, runner } of solveWorkloads(isSelected)) {
+    const measure = (root) => {
+      const { seconds, mebibytes } = runner(root);
+      return { seconds, MiB: mebibytes };
+    };
+    await compareCosts(name, measure, olderCheckout, repeats);
+  }
+  for (const h of isSelected('meshing a geometry') ? MESH_SIZES : []) {
+    const measure = (root) => ({ seconds: meshWithRitzlab(h, root).seconds });
+    await compareCosts(`meshing a geometry, h = ${h.toPrecision(3)}`, measure, olderCheckout, repeats);
+  }
   if (isSelected('the page') && isInstalled('chromium')) await comparePages(olderCheckout, repeats);
 }

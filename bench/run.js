@@ -6,7 +6,7 @@
 // With --against, the target is instead to be at most a tenth slower and larger than the build of that commit.
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { ensurePlateMesh, MESH_SIZE, meshWithGmsh, meshWithRitzlab } from './meshing.js';
+import { ensurePlateMesh, MESH_SIZES, meshWithGmsh, meshWithRitzlab } from './meshing.js';
 import { checkTarget, costText, phasesText, printHeading, printLine } from './printing.js';
 import { copyWithMeshio, fenicsRunner, hasFenics, isInstalled, medianRuns, ritzlabRunner } from './processes.js';
 import { compareWithRevision } from './regression.js';
@@ -101,19 +101,17 @@ async function timePage() {
   for (const caseName of PAGE_CASES) {
     const parts = await timePageAndCommand(caseName, repeats);
     printHeading(`the page over the command, ${caseName}`);
-    for (const { part, seconds } of parts) {
-      const [page, command] = seconds;
+    for (const { part, page, command } of parts) {
       printLine(`${part}: ${page.toFixed(2)} s over ${command.toFixed(2)} s, ${(page / command).toFixed(2)}`);
     }
-    const [firstOnPage, firstByCommand] = parts[0].seconds;
-    printLine(checkTarget('first result', firstOnPage / firstByCommand, 2));
+    printLine(checkTarget('first result', parts[0].page / parts[0].command, 2));
   }
 }
 
 function timeMeshing() {
   if (!isSelected('meshing a geometry')) return;
-  const runners = [() => meshWithRitzlab(MESH_SIZE), () => meshWithRitzlab(MESH_SIZE * Math.sqrt(10))];
-  if (isInstalled('gmsh')) runners.push(() => meshWithGmsh(MESH_SIZE));
+  const runners = MESH_SIZES.map((h) => () => meshWithRitzlab(h));
+  if (isInstalled('gmsh')) runners.push(() => meshWithGmsh(MESH_SIZES[0]));
   const [fine, coarse, gmsh] = medianRuns(runners, repeats);
   const runText = ({ seconds, triangles }) => `${seconds.toFixed(2)} s, ${triangles} triangles`;
   printHeading('meshing a geometry, and writing the file');
