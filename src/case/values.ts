@@ -32,7 +32,10 @@ export class CaseValues {
   readonly parameters: Map<string, number>;
   /** The warnings about all that has been read so far. */
   readonly warnings = new Set<string>();
-  /** Whether a formula that has been read so far uses the polar radius r. */
+  /**
+   * Whether a formula that has been read so far uses the polar radius r. An axisymmetric case then gets a note that r
+   * is not the distance from the axis.
+   */
   usesPolarRadius = false;
 
   constructor(
@@ -106,7 +109,8 @@ export class CaseValues {
 
   /**
    * The polar coordinate or component of the normal that a name in a formula stands for, if it does. It sets
-   * `usesPolarRadius` when it reads r as the radius and no parameter has that name.
+   * `usesPolarRadius` when it reads r as the radius and no parameter has that name in any letter case. The parser does
+   * not ask about a name that is spelled exactly as a parameter, since that parameter hides the coordinate.
    */
   private coordinateNamed(name: string, formula: string, onBoundary: boolean, warn: Warn): Expression | undefined {
     const isNormal = onBoundary && NORMAL_VARIABLES.includes(name);
@@ -117,8 +121,8 @@ export class CaseValues {
       if (name === 'r') this.usesPolarRadius = true;
       return coordinate;
     }
-    // The case has a parameter such as R, and names match in any letter case. So r is that parameter, unless the case
-    // has a geometry or the formula tells the two apart by using both.
+    // The case has a parameter such as R, and names match in any letter case. A case without a geometry may rely on
+    // that, so there r is the parameter, unless the formula tells the two apart by using both.
     const usesBoth = formula.split(/[^\p{L}\d_]+/u).includes(parameter);
     if (this.document.value.geometry || usesBoth) return coordinate;
     warn(

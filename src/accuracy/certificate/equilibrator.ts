@@ -49,7 +49,10 @@ export class Equilibrator {
   /** After `solve`, the p modes of λ on each edge. Before it, their right-hand side. */
   readonly multipliers: Float64Array;
   private readonly edges: Edges;
-  /** For each cell: its problem, the size of K by which that is scaled, and its local vector. */
+  /**
+   * For each cell: its problem, the size of K by which that is scaled, and its local vector. A problem holds K and c
+   * divided by that size and rounded, c downwards, so that similar cells share one factorisation.
+   */
   private readonly problems: readonly LocalProblem[];
   private readonly scales: Float64Array;
   private readonly localVectors: readonly Float64Array[];
@@ -87,7 +90,8 @@ export class Equilibrator {
   addCell(cell: number, fluxMoments: readonly Float64Array[], netSourceMoments: Float64Array): void {
     const local = this.localVectors[cell];
     this.problems[cell].condense(fluxMoments, netSourceMoments, local, this.work);
-    this.edgeModes.addFromCell(cell, local, 1, this.multipliers);
+    const factor = 1;
+    this.edgeModes.addFromCell(cell, local, factor, this.multipliers);
   }
 
   /** Adds the load of an edge, from the moments of g − α·v along the side of its first cell. */
@@ -96,6 +100,7 @@ export class Equilibrator {
     for (let k = 0; k < degree; k++) this.multipliers[degree * edge + k] += moments[k];
   }
 
+  /** Replaces the load in `multipliers` by λ. A tied mode passes its load to its unknown, and takes its value back. */
   solve(): void {
     const { multipliers, edgeModes } = this;
     edgeModes.gatherLoads(multipliers);
@@ -119,7 +124,11 @@ export class Equilibrator {
     return { error: local.subarray(errorStart, fluxStart), flux: local.subarray(fluxStart) };
   }
 
-  /** The matrix for λ: the cells' Schur complements plus α₀. A fixed or tied mode gets a row of the identity. */
+  /**
+   * The matrix for λ: the cells' Schur complements plus α₀. Mode i is `signOf[i]` times mode `unknownOf[i]`, which ties
+   * the modes of periodic and floating edges together; those edges have no α. A negative index fixes the mode at 0, as
+   * on a Dirichlet edge. A fixed or tied mode gets a row of the identity.
+   */
   private assemble(pinnedCells: readonly number[]): SparseMatrix {
     const { degree } = this.spaces;
     const { edgeModes } = this;

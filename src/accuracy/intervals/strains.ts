@@ -37,7 +37,7 @@ export interface EdgeStrain {
 
 /** A vertex is taken to be off by this share of its coordinates, which is at least two units in their last place. */
 export const RELATIVE_DISPLACEMENT = 2 * Number.EPSILON;
-/** The angle in radians through which a side of an isoparametric cell is assumed to turn. */
+/** An isoparametric cell stores no angles for its sides, so each is assumed to turn through this many radians. */
 const ISOPARAMETRIC_TURN = 1 / 2;
 /**
  * Data that is constant along an edge may still vary across it. Its derivative is assumed to be at most this many times
@@ -98,9 +98,11 @@ function normalDisplacementOf(mesh: Mesh, edge: number): number {
     if (from[0] === to[0]) return displacementOf(from[0]);
     if (from[1] === to[1]) return displacementOf(from[1]);
   }
+  // No coordinate counts as exact here, since even a point with whole coordinates may be off a slanted or curved line.
   return RELATIVE_DISPLACEMENT * largestMagnitude([...from, ...to]);
 }
 
+/** The largest distance of a cell's corners from the line through the ends of an edge. */
 function heightAboveEdge(mesh: Mesh, cell: number, edge: number): number {
   const [from, to] = endsOfEdge(mesh, edge);
   return Math.max(...cornerPoints(mesh, cell).map((corner) => Math.abs(leftOf(from, to, corner))));

@@ -2,9 +2,10 @@
 // whether the term is there.
 //
 // No polynomial follows such a term, so it leaves an error in energy of about A·h^s on the cells of size h at its
-// vertex. Here s is its Sobolev regularity, which is λ at a point of the plane. The error indicator of those cells over
-// h^s thus estimates |A| up to a constant, and is called the amplitude. Lengths are relative to the domain's size.
-// A cell's error indicator is its part of the certificate, which is a bound on the whole error in the energy norm.
+// vertex. Here s is its Sobolev regularity, which is λ at a point of the plane, and λ + ½ on the axis of a body of
+// revolution. The error indicator of those cells over h^s thus estimates |A| up to a constant, and is called the
+// amplitude. Lengths are relative to the domain's size. A cell's error indicator is its part of the certificate, which
+// is a bound on the whole error in the energy norm.
 
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { cellOfFacet, cornerPoints, type Mesh } from '../../core/mesh/mesh.js';
@@ -39,7 +40,10 @@ export interface TermReading {
 
 /** The variation is taken on a disc of this radius, or of the size of the cells at the vertex if that is larger. */
 const VARIATION_RADIUS = 1 / 32;
-/** Pollution cannot explain an amplitude above this share of the certificate's bound on the whole error. */
+/**
+ * Errors elsewhere in the mesh can give the computed solution a spurious term, which is called pollution. It is taken
+ * to explain amplitudes up to this share of the certificate's bound on the whole error.
+ */
 const MAX_POLLUTION_SHARE = 0.3;
 /** Round-off in the values of u adds up to this share of u to a cell's error indicator. */
 const VALUE_ROUND_OFF = 5e-12;
@@ -61,6 +65,7 @@ export function readTerms(singularities: readonly Singularity[], certified: Cert
   const patches = vertexPatchesOf(mesh, vertices);
   const centreOf = centreFinder(mesh);
   const centres = times(certified.certifier.cells.length, (cell): Point => {
+    // The finder overwrites its result at the next call, so it is copied.
     const [x, y] = centreOf(cell);
     return [x, y];
   });
@@ -86,6 +91,7 @@ function readTerm(
   centres: readonly Point[],
 ): TermReading {
   if (cells.length === 0) {
+    // Nothing can be measured without a vertex. This reading neither rules the term out nor confirms it.
     return {
       singularity,
       cells,
@@ -112,6 +118,7 @@ function readTerm(
   const energyOnDisc = sumOf(centres.keys(), (cell) =>
     distanceTo(cell) < radius * domainSize ? residuals[cell].energySeminorm ** 2 : 0,
   );
+  // A linear function has the exponent 1, and its seminorm on the disc grows as the radius to its regularity.
   const variation = Math.sqrt(energyOnDisc) / radius ** regularityOf({ exponent: 1, isOnAxis });
 
   // Round-off is about the same at the vertex as a few cells away, where a singular term leaves far less error. So the

@@ -33,6 +33,7 @@ export async function readOldRecords(): Promise<{ recordOfTab?: OldRecord; recor
   return { recordOfTab, records: records.sort((a, b) => b.time - a.time) };
 }
 
+/** The work of a record, with its meshes put back. Work that `isForeign` came from a link, and has tighter limits. */
 export async function workOfOldRecord({ id, work, hasMeshes }: OldRecord): Promise<Work> {
   const { folder, choices, isForeign } = work;
   const meshes = hasMeshes ? await meshTable.get(id) : undefined;
@@ -58,6 +59,7 @@ export async function migrate(
     if (migratedKeys.includes(key)) continue;
     const work = await workOfOldRecord(record);
     const isWritten = await writeEntriesOf(work, record.time, entries);
+    // A mesh that the browser refuses to store lasts only as long as the tab, but the record still counts as migrated.
     await meshStore.save(work.folder.meshes);
     if (isWritten) await migrated.set(key, true);
   }
@@ -65,6 +67,7 @@ export async function migrate(
 
 /** Writes the entries that do not exist yet, and returns whether the browser has stored them all. */
 async function writeEntriesOf(work: Work, time: number, entries: Entries): Promise<boolean> {
+  // The first text is the case, and the rest are basis files.
   const bases = work.folder.texts.slice(1);
   const editedBases = bases.map((file) => ({ file })).filter((item) => !isShipped(item));
   let areAllWritten = true;

@@ -20,6 +20,9 @@ interface LineFactors {
  * A symmetric matrix A = H + Hᵀ, of which only the half H is stored: the entries below the diagonal, and half of each
  * diagonal entry. Its rows, and the vectors that it acts on, are in the order of its layout. The parts of that layout
  * are not coupled, and run in parallel; the border, which follows them, runs on one thread.
+ *
+ * With the diagonal halved, a coarse matrix Pᵀ·A·P is simply Pᵀ·H·P plus its transpose. The product and the sweeps
+ * double the diagonal entry again.
  */
 export class HalfMatrix {
   private readonly border: Range;
@@ -83,7 +86,8 @@ function factorLineBlocks(
   continuesLine: Uint8Array,
 ): LineFactors {
   const [starts, ends, indices] = arrays;
-  // The first kernel finds where each row's pivot will lie in `factors`, and the second fills them in.
+  // The first kernel finds where the rows will lie in `factors`, and the second fills them in. Row i ends with its
+  // pivot at the index `pivotAt[i + 1]`, so `pivotAt[rows]` is the last index.
   const pivotAt = workspace.integers(rows + 1);
   workspace.run('findLineProfile', [0, rows], starts, ends, indices, continuesLine, pivotAt);
   const factors = workspace.floats(pivotAt[rows] + 1);

@@ -86,9 +86,11 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
   const isValueUnknown = dropConstrained(constraints, space.unity.slice(0, size));
 
   const { coefficients, liftedLoadSize } = solveOnce(constrained, solver, tolerance);
+  // Where the Dirichlet data makes u constant, the true flow is 0, and only the round-off of cancelling A·g is left.
   const minFlow = MIN_RELATIVE_FLOW * liftedLoadSize * Math.min(1, MAX_CONTRAST / contrast);
   let field: OffsetField = { space, offset: system.offset, coefficients };
 
+  // `reserve` allocates without clearing, which suffices since each step begins by overwriting the residual.
   const residual = workspace.reserve<Float64Array>(Float64Array, size);
   let multiply: Multiply | undefined;
   let previousSize = Infinity;
@@ -166,7 +168,10 @@ function solveOnce(
   return { coefficients, liftedLoadSize };
 }
 
-/** The product y = CᵀAC·x, computed cell by cell to the accuracy of the residual. */
+/**
+ * The product y = CᵀAC·x, computed cell by cell to the accuracy of the residual. Its two arrays stay in the workspace
+ * until an enclosing `workspace.scoped` ends, if there is one.
+ */
 function cellwiseProduct({ system, constraints }: ConstrainedSystem): Multiply {
   const minusX = system.workspace.floats(system.size);
   const product = system.workspace.floats(system.size);
@@ -211,8 +216,9 @@ function spreadOf(values: Float64Array, isCounted: Uint8Array): number {
 }
 
 /**
- * About Σ|l(Nᵢ) − uᵢ·a(1, Nᵢ)|: the loads, less what the reaction and Robin terms take of them. The row sums are the
- * a(1, Nᵢ). With no such terms and no integrals over facets, it is ∫|f|.
+ * About Σ|l(Nᵢ) − wᵢ·a(1, Nᵢ)|: the loads, less what the reaction and Robin terms take of them. Both the loads and the
+ * coefficients are those of w = u − offset, and the row sums are the a(1, Nᵢ). With no such terms and no integrals over
+ * facets, it is ∫|f|.
  */
 function netLoadSize(system: CellSystem, { coefficients }: OffsetField): number {
   const { space, size, load, facetTerms, totals, cellRowSums, facetRowSums } = system;

@@ -47,13 +47,14 @@ export function functionFromCurves(cell: CellKind, node: Point, curves: readonly
 
 /**
  * The twelve-node quadrilateral whose corner function C vanishes on these curves. C is averaged with its mirror image
- * in the diagonal, and the side function is the lowest with which linear functions are reproduced. In
+ * in the diagonal, and the side function S is the lowest with which linear functions are reproduced. In
  * `completeBicubic`,
  *
- *     C = (1 − x)(1 − y)·q,    q = a1 + a2·(x + y) + a3·(x² + y²) + a4·xy + a5·xy(x + y) + a6·x²y².
+ *     C = (1 − x)(1 − y)·q,    q = a1 + a2·(x + y) + a3·(x² + y²) + a4·xy + a5·xy(x + y) + a6·x²y²,
+ *     S = (1 − x²)(1 − y)·(b1 + b2·x + b3·y + b4·xy + b5·y² + b6·xy²).
  *
- * So a5 and a6 are differences of q on a 3 × 3 grid. The b are the coefficients of the side function, and the lowest
- * has b5 = b6 = 0. Then a1 = −2·b3 − 5/16 gives b3.
+ * So a5 and a6 are differences of q on a 3 × 3 grid, and the lowest S has b5 = b6 = 0. Every element of that family has
+ * a1 = 2·(b5 − b3) − 5/16, so b3 follows from a1 = q(0, 0).
  */
 export function elementFromCurves(curves: readonly Scalar[], scope: Scope): FormulaElement {
   const product = productOfCurves(curves, CORNER, scope);

@@ -134,6 +134,7 @@ export function checkLimits(
   if (!withoutLimits) return;
   for (const { derivative, point, moment } of dofs) {
     const kernel = orderOf(derivative) > 1 ? withoutLimits.evaluateHessian : withoutLimits.evaluate;
+    // Only functions given as code lack a Hessian, and all their dofs are values, so `!kernel` just narrows the type.
     if (moment || !kernel) continue;
     // Either kernel writes three entries for each function: u, ux and uy, or uxx, uxy and uyy.
     const neededEntries = derivative === 'normal' ? [1, 2] : [DERIVATIVES.indexOf(derivative) % 3];

@@ -110,6 +110,7 @@ export class Document<T> {
     const { advice, isUnchecked } = repair;
     // An unchecked repair makes the line one that the schema accepts whatever it says, such as a name of the user's
     // own. Any duplicate with a plain value could be made a name of the user's own, so that repair proves nothing.
+    // If the duplicate opens a block, the schema still checks the lines under it, so the repair is evidence.
     const opensBlock = /:\s*$/.test(this.text.split('\n')[repair.line]);
     if (details.isDuplicate && isUnchecked && !opensBlock) return message;
 

@@ -125,5 +125,7 @@ function adviceOn(editedLines: readonly string[], line: number, count: number, s
   if (below >= 0 && !isFurtherLeft(editedLines[below])) {
     return `${move}, so that ${subject} lines up with line ${below + 1}`;
   }
+  // No neighbour lines up, so the advice names the nearest line above that is further left. If there is none, as for an
+  // item that moves to the margin on the first line, `above` is −1.
   return `${move}, so that ${subject} stands under line ${above + 1}`;
 }

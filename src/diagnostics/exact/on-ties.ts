@@ -52,7 +52,7 @@ function checkPeriodicSides(candidate: Candidate, condition: Condition, links: r
   const valueJumps: Comparison[] = [];
   const fluxJumps: Comparison[] = [];
   for (const { edge, mate } of thinOut(links)) {
-    // An edge and its mate run in opposite directions.
+    // An edge and its mate run in opposite directions. Their middles are avoided, as a misfit may vanish by symmetry.
     const here = traceOnEdge(candidate, edge, OFF_CENTRE, 'first');
     const there = traceOnEdge(candidate, mate, 1 - OFF_CENTRE, 'first');
     const { point } = here;
@@ -103,7 +103,10 @@ function checkFloatingBoundary(candidate: Candidate, { condition, edges }: Bound
   return [];
 }
 
-/** Checks a flux condition on inner edges. Polynomially curved edges are skipped, since they are off the true line. */
+/**
+ * Checks a flux condition on inner edges, where a Robin term α·u is not allowed. Polynomially curved edges are skipped,
+ * since they are off the true line.
+ */
 function checkLineSource(candidate: Candidate, { condition, edges }: BoundaryPart): Misfit[] {
   const { kind, value } = condition;
   if (kind !== 'natural' || value === 'exact') return [];
@@ -129,6 +132,7 @@ function traceOnEdge(candidate: Candidate, edge: number, share: number, face: Fa
   const point: Point = [x, y];
   const normal: Point = face === 'first' ? [nx, ny] : [-nx, -ny];
   const cell = cellOfFacet(face === 'first' ? firstFacet[edge] : secondFacet[edge]);
+  // The limits are extrapolated from samples that start at this distance from the edge. Its normal is taken as exact.
   const uncertainty = { distance: candidate.sampleDistance, angle: 0 };
   // The normal points out of the cell, so the cell is at the back of the edge.
   return { point, ...candidate.trace({ point, normal }, 'back', cell, uncertainty) };

@@ -64,6 +64,7 @@ function collectPeaks(
   return search;
 }
 
+/** Climbs from the sampled peaks until none can exceed the best value by more than `tolerance`, in the units of u. */
 function climbToExtreme(mesh: Mesh, search: PeakSearch, tolerance: number): Extreme {
   // Branch and bound examines at least one cell, so there is a peak.
   const { cell, reference, value } = search.converge(tolerance) as Peak;

@@ -48,6 +48,7 @@ export function measureRowFields(
     dofs,
     unknowns,
     iterations,
+    // This is J(u) = a(u, u) − 2·l(u), which the method minimises.
     functional,
     insulated_edges: solved.insulatedEdges,
     probes_at_vertices: probeLocations.length > 0 ? probesAtVertices(solution.mesh, probeLocations) : null,
@@ -76,11 +77,15 @@ function describeProbe(
   return probe;
 }
 
-/** The numbers, from 1, of the probes that lie on vertices of the mesh. */
+/**
+ * The numbers, from 1, of the probes that lie on vertices of the mesh. Extrapolation trusts these sooner: any other
+ * point takes a different place within its cell on each mesh, so its error has no regular expansion in h.
+ */
 function probesAtVertices(mesh: Mesh, locations: Location[]): number[] {
   const numbers: number[] = [];
   for (const [k, { cell, reference }] of locations.entries()) {
-    // The parameter t runs from 0 to 1 along a side of the cell, and a vertex counts as the start of a side.
+    // The parameter t runs from 0 to 1 along a side of the cell. A vertex counts as the start of a side, and
+    // `placeOnSide` snaps t to exactly 0 there.
     if (placeOnSide(kindOf(mesh, cell), reference)?.t === 0) numbers.push(k + 1);
   }
   return numbers;

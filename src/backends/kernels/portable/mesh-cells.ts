@@ -1,6 +1,7 @@
 // Kernels that turn the elements of a Gmsh file into the cells and vertices of a mesh. They sort the elements so that
 // neighbours get near numbers, merge those that the file repeats, and number the vertices. They are listed in the order
-// in which they run, and each works on a range first ≤ i < end.
+// in which they run, and each works on a range first ≤ i < end. Like all files of this folder, this one is also
+// compiled to WebAssembly, so it uses only numbers and typed arrays (see types.ts).
 //
 // `rankOf` has the rank of each node, which is its position along a space-filling curve (see mesh-files.ts). Elements
 // come in blocks of one type. `elementNodes` has `nodeCount` nodes for each element of a block, of which the first
