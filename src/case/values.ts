@@ -108,8 +108,7 @@ export class CaseValues {
   }
 
   /**
-   * The polar coordinate or component of the normal that a name in a formula stands for, if it does. It sets
-   * `usesPolarRadius` when it reads r as the radius and no parameter has that name in any letter case. The parser does
+   * The polar coordinate or component of the normal that a name in a formula stands for, if it does. The parser does
    * not ask about a name that is spelled exactly as a parameter, since that parameter hides the coordinate.
    */
   private coordinateNamed(name: string, formula: string, onBoundary: boolean, warn: Warn): Expression | undefined {
@@ -117,14 +116,12 @@ export class CaseValues {
     const coordinate = isNormal ? variable(name) : POLAR_COORDINATES.get(name);
     if (!coordinate) return undefined;
     const parameter = findName(name, [...this.parameters.keys()]);
-    if (!parameter) {
+    // Names match in any letter case, so r could also be a parameter R. It is the coordinate if the formula tells the
+    // two apart by using both, and in any case with a geometry, where R is likely to be the radius of a shape.
+    if (!parameter || this.document.value.geometry || formula.split(/[^\p{L}\d_]+/u).includes(parameter)) {
       if (name === 'r') this.usesPolarRadius = true;
       return coordinate;
     }
-    // The case has a parameter such as R, and names match in any letter case. A case without a geometry may rely on
-    // that, so there r is the parameter, unless the formula tells the two apart by using both.
-    const usesBoth = formula.split(/[^\p{L}\d_]+/u).includes(parameter);
-    if (this.document.value.geometry || usesBoth) return coordinate;
     warn(
       `"${name}" is read as the parameter ${parameter}. Write ${parameter} if that is meant; ` +
         'for the coordinate, rename the parameter.',

@@ -38,7 +38,7 @@ export async function loadPlugin(path: string): Promise<Plugin> {
     throw new InputError(`${path}: the plugin failed to load: ${messageOf(error)}`);
   }
   // A CommonJS module that exports nothing has an empty object as its default.
-  const definitions = [exported ?? []].flat().filter((definition) => Object.keys(definition as object).length > 0);
+  const definitions = [exported].flat().filter((definition) => Object.keys(definition ?? {}).length > 0);
   for (const definition of definitions) atPlace(path, () => registerBasis(definition as BasisDefinition));
   if (registeredBases().length === basisCountBefore) {
     throw new InputError(`${path}: the plugin added no basis; export a definition, or a list of them, as its default.`);

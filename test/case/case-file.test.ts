@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { modelOf } from '../../src/case/case.js';
 import { InputError, run } from '../../src/index.js';
 import { caseOf, expectNear, L_SHAPE, solve, warningsOf } from '../support/helpers.js';
 
@@ -100,4 +101,9 @@ describe('bad input names the file, the key and the remedy', () => {
     expect(() => run(caseOf(text))).toThrow(InputError);
     expect(() => run(caseOf(text))).toThrow(message);
   });
+});
+
+it.each(['a', 'R'])('r in an axisymmetric case gets its note beside a parameter named %s', (name) => {
+  const data = { mesh: {}, axisymmetric: true, parameters: { [name]: 2 }, equation: { source: `r*${name}` } };
+  expect(modelOf(caseOf(data)).notes).toEqual([expect.stringMatching(/distance from the origin/)]);
 });

@@ -121,6 +121,15 @@ it.each([
   ['hello world', /not valid YAML/],
 ])('%j is not blamed on its layout', (text, message) => expect(withMesh(text)).toMatch(message));
 
+it('a comment after a key does not change its mend', () => {
+  const messageWith = (comment) => withMesh(`boundary:\n  left: 0\nmesh:${comment}\n    dirichlet: 1\n`);
+  expect(messageWith(' # note')).toMatch(/move it to the right/);
+  expect(messageWith(' # note')).toBe(messageWith(''));
+});
+
+it('a mend of the first line names no line above it', () =>
+  expect(messageOf(() => parseCase('  - a\n - b\n  - c\n'))).not.toMatch(/line 0/));
+
 it('the command gives the same mend', () =>
   expect(ritzlab(['run', scratch('c.yaml', CASE.replace('  left', '   left'))])).toMatchObject({
     status: 2,

@@ -33,6 +33,11 @@ export class MeshStore {
     return added.length > 0;
   }
 
+  /** Whether the browser has refused to store any of these meshes. */
+  hasRefused(meshes: readonly MeshFile[]): boolean {
+    return meshes.some(({ bytes }) => this.unwritten.has(keyOf(bytes)));
+  }
+
   /** A mesh that cannot be found is left out, and solving the case then asks the user for it. */
   async read(references: readonly MeshReference[]): Promise<MeshFile[]> {
     const meshes: MeshFile[] = [];

@@ -59,9 +59,9 @@ export async function migrate(
     if (migratedKeys.includes(key)) continue;
     const work = await workOfOldRecord(record);
     const isWritten = await writeEntriesOf(work, record.time, entries);
-    // A mesh that the browser refuses to store lasts only as long as the tab, but the record still counts as migrated.
     await meshStore.save(work.folder.meshes);
-    if (isWritten) await migrated.set(key, true);
+    // If the browser has refused anything, as when its storage is full, the next visit tries this record again.
+    if (isWritten && !meshStore.hasRefused(work.folder.meshes)) await migrated.set(key, true);
   }
 }
 

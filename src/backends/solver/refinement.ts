@@ -92,7 +92,7 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
 
   // `reserve` allocates without clearing, which suffices since each step begins by overwriting the residual.
   const residual = workspace.reserve<Float64Array>(Float64Array, size);
-  let multiply: Multiply | undefined;
+  let product: CellwiseProduct | undefined;
   let previousSize = Infinity;
   let sizeBeforePrevious = Infinity;
   for (;;) {
@@ -115,13 +115,14 @@ export function solveWithRefinement(constrained: ConstrainedSystem, solver: Line
     const isWorthCorrecting = residualSize > goal && MIN_GAIN * residualSize < sizeBeforePrevious;
     if (!isWorthCorrecting) {
       workspace.release(residual);
+      product?.release();
       return { field, nodalFluxes, condensedEnergy, minFlow };
     }
 
     // The solver overwrites the residual with the correction.
-    multiply ??= cellwiseProduct(constrained);
+    product ??= cellwiseProduct(constrained);
     const correctionTolerance = Math.max(MIN_CORRECTION_TOLERANCE, (OVERSHOOT * goal) / residualSize);
-    solver.solve(residual.subarray(0, constraints.unknowns), correctionTolerance, multiply);
+    solver.solve(residual.subarray(0, constraints.unknowns), correctionTolerance, product.multiply);
     expand(constraints, residual);
     const remainders = field.remainders ?? floats(space.dofs);
     addExactly(coefficients, remainders, residual);
@@ -168,14 +169,17 @@ function solveOnce(
   return { coefficients, liftedLoadSize };
 }
 
-/**
- * The product y = CᵀAC·x, computed cell by cell to the accuracy of the residual. Its two arrays stay in the workspace
- * until an enclosing `workspace.scoped` ends, if there is one.
- */
-function cellwiseProduct({ system, constraints }: ConstrainedSystem): Multiply {
+interface CellwiseProduct {
+  readonly multiply: Multiply;
+  /** Gives its arrays back to the workspace. */
+  release(): void;
+}
+
+/** The product y = CᵀAC·x, computed cell by cell to the accuracy of the residual. */
+function cellwiseProduct({ system, constraints }: ConstrainedSystem): CellwiseProduct {
   const minusX = system.workspace.floats(system.size);
   const product = system.workspace.floats(system.size);
-  return (x, y) => {
+  const multiply: Multiply = (x, y) => {
     for (let i = 0; i < x.length; i++) minusX[i] = -x[i];
     expand(constraints, minusX);
     // Subtracting A·(−C·x) from 0 leaves A·C·x.
@@ -183,6 +187,7 @@ function cellwiseProduct({ system, constraints }: ConstrainedSystem): Multiply {
     subtractProduct(system, { space: system.space, coefficients: minusX, offset: 0 }, product);
     y.set(restrict(constraints, product));
   };
+  return { multiply, release: () => system.workspace.release(minusX, product) };
 }
 
 /** Adds `change` to the numbers high + low, and keeps in `low` what rounding takes off `high` (Knuth's two-sum). */

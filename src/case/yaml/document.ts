@@ -4,6 +4,7 @@ import { InputError } from '../../base/errors.js';
 import { FormulaError } from '../../formula/parsing/formula-error.js';
 import { conform, type FaultDetails, type Path } from './conform.js';
 import { findRepair, type Reading, type Repair } from './layout-repair.js';
+import { opensBlock } from './lines.js';
 import type { SourceMap } from './source-map.js';
 import { parseYaml, valueOfYaml } from './syntax.js';
 
@@ -111,8 +112,8 @@ export class Document<T> {
     // An unchecked repair makes the line one that the schema accepts whatever it says, such as a name of the user's
     // own. Any duplicate with a plain value could be made a name of the user's own, so that repair proves nothing.
     // If the duplicate opens a block, the schema still checks the lines under it, so the repair is evidence.
-    const opensBlock = /:\s*$/.test(this.text.split('\n')[repair.line]);
-    if (details.isDuplicate && isUnchecked && !opensBlock) return message;
+    const hasBlock = opensBlock(this.text.split('\n')[repair.line]);
+    if (details.isDuplicate && isUnchecked && !hasBlock) return message;
 
     const place = this.placeOfRepair(repair);
     if (!repair.isIndent) return `${place}: ${advice}.`;

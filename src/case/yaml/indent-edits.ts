@@ -1,6 +1,6 @@
 import { groupBy } from '../../base/arrays.js';
 import { countWithNoun } from '../../base/text.js';
-import { hasKey, indentOf, isContent, isItem, keyColumnOf, SEARCH_RADIUS, type Edit } from './lines.js';
+import { hasKey, indentOf, isContent, isItem, keyColumnOf, opensBlock, SEARCH_RADIUS, type Edit } from './lines.js';
 
 // Proposes other indents for the lines of a YAML file that cannot be read, ranked by how likely each is to be what the
 // user meant. Lines are counted from 0, except in advice.
@@ -82,12 +82,11 @@ function stepsOf(lines: readonly string[]): Step[] {
   const content = lines.filter(isContent);
   const steps: Step[] = [];
   for (let k = 1; k < content.length; k++) {
-    const opensBlock = /:\s*(#.*)?$/.test(content[k - 1]);
     const size = indentOf(content[k]) - keyColumnOf(content[k - 1]);
     const kind = isItem(content[k]) ? 'item' : 'key';
     // The dashes of a list may stand right under its key.
     const minSize = kind === 'item' ? 0 : 1;
-    if (opensBlock && size >= minSize) steps.push({ kind, size });
+    if (opensBlock(content[k - 1]) && size >= minSize) steps.push({ kind, size });
   }
   return steps;
 }
@@ -125,7 +124,7 @@ function adviceOn(editedLines: readonly string[], line: number, count: number, s
   if (below >= 0 && !isFurtherLeft(editedLines[below])) {
     return `${move}, so that ${subject} lines up with line ${below + 1}`;
   }
-  // No neighbour lines up, so the advice names the nearest line above that is further left. If there is none, as for an
-  // item that moves to the margin on the first line, `above` is −1.
+  // No neighbour lines up, so the advice names the nearest line above that is further left, if there is one.
+  if (above < 0) return move;
   return `${move}, so that ${subject} stands under line ${above + 1}`;
 }

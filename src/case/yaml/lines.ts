@@ -36,3 +36,6 @@ export const indentOf = (line: string): number => line.search(/\S/);
 
 /** The column at which the key of a line starts. In an item of a list, that is after the dash. */
 export const keyColumnOf = (line: string): number => line.search(/[^\s-]|$/);
+
+/** Whether a line ends with the colon of a key, or with a comment after it, so that its value is the lines below. */
+export const opensBlock = (line: string): boolean => /:\s*(#.*)?\s*$/.test(line);
