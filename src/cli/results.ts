@@ -24,6 +24,7 @@ export async function outputResults(results: Results, args: { format?: Format; o
     if (TABLE_KINDS.includes(kind)) {
       return formatRows(rows, kind as Format, { titles, warn: (message) => warn(`${path}: ${message}`) });
     }
+    // The code for reports and pictures is loaded only if it is needed, which keeps the start-up short.
     const { exportContent } = await import('./exports.js');
     return exportContent(kind, results, titles);
   });

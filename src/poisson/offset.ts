@@ -14,6 +14,9 @@ import type { Setting } from './problem/setting.js';
  * the range of all those values, this takes the point that is nearest to 0, or 0 if there are none. The values are
  * those of the `fixed` dofs, at the quadrature points of the Robin sides, and at the `samples`, which are points spread
  * through each material.
+ *
+ * Unlike the midpoint, this choice makes none of those values larger in magnitude, even if a tiny α or c makes the
+ * range huge.
  */
 export function offsetOf({ samples }: Setting, { fixed }: DirichletData, facetTerms: readonly FacetTerms[]): number {
   let min = Infinity;

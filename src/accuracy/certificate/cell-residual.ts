@@ -95,7 +95,8 @@ export function cellResidual(
       ? 0
       : data.unresolvedReaction * largestMagnitude(fine.value.subarray(0, rule.weights.length));
   const ofSource = load.hasProblemData ? data.unresolvedSource : 0;
-  // A polynomial of degree p that is 1 somewhere on a side needs an energy below p²·K.
+  // A gap of size d in the Dirichlet data is taken to extend into the cell with an energy of at most p²·K·d², as an
+  // inverse inequality suggests for degree p. This is one of the assumptions that docs/internals/bounds.md lists.
   const dirichletGap = lifting?.remainingGap ?? 0;
   const ofDirichletGap = spaces.degree * Math.sqrt(data.maxDiffusion) * dirichletGap;
   const fluxAllowance = data.unresolvedDiffusion * energySeminorm + ofDirichletGap;
@@ -103,7 +104,8 @@ export function cellResidual(
   const cellEnergy = fine.diffusionEnergy + fine.reactionEnergy;
   const sideEnergy = sumOf(sides, (side) => side.energy);
   const energyChange = Math.abs(cellEnergy - (coarse.diffusionEnergy + coarse.reactionEnergy));
-  // An error ε in the root E of an energy changes the energy by at most ε·(2E + ε).
+  // An error ε in the root E of an energy changes the energy by at most ε·(2E + ε). The energy is linear in K, so
+  // the part of ε that comes from unresolved K is left out of the second factor.
   const energyAllowance =
     QUADRATURE_SAFETY * (energyChange + sumOf(sides, (side) => side.energyAllowance)) +
     fluxAllowance * (2 * energySeminorm + ofDirichletGap) +

@@ -125,6 +125,7 @@ export class SiteFinder {
       cell === hostCell || cornerPoints(mesh, cell).some((corner) => isSamePlace(corner, point, domainSize));
 
     const origins: Point[] = [];
+    // A line has just two sides, so the two directions across it are enough.
     if (!isLine) {
       for (let cell = 0; cell < cellCount(mesh); cell++) {
         if (touchesPoint(cell) && hasMaterial(cell)) origins.push(pointInCell(mesh, cell, OFF_CENTRE));
@@ -143,6 +144,7 @@ export class SiteFinder {
     const [start, end] = endsOfEdge(this.setting.mesh, edge);
     return singularPointsOnSegment(enclosure, start, end).map((roughPoint) => {
       const point = [start, end].find((vertex) => isSamePlace(vertex, roughPoint, domainSize)) ?? roughPoint;
+      // The coarse mesh has a vertex at each switch in the boundary data, so the two edges there cover both its sides.
       const approach = { point, from: point === start ? end : start, domainSize };
       return this.siteOnEdge(enclosure, approach, measurePower(formula, approach, 'radial'));
     });

@@ -97,6 +97,7 @@ export class Singularities {
   private termsAtCorner(corner: Corner, maxExponent: number): SingularTerm[] {
     const hasSingularData = this.dataTerms.some(({ point }) => corner.isAt(point));
     return corner.terms(maxExponent, hasSingularData).map((term) => {
+      // The exponent 0 is a jump in the Dirichlet data, which the smooth curve would have too.
       const isOfPolygon = term.exponent > 0 && !term.unknown && this.isBetweenChords(corner.patch);
       return isOfPolygon ? { ...term, isOfPolygon, cause: 'the polygon that stands for a curve at' } : term;
     });
@@ -123,6 +124,7 @@ export class Singularities {
       const exponent = this.liesOnAxis(source.point) ? -1 : 0;
       return images.map((point) => ({ point, strength, exponent, cause: 'the point source at' }));
     });
+    // `isSamePlace` has a wider tolerance than `netStrength`, so sources at one place may differ in net strength.
     return withoutDuplicates(
       terms,
       (a, b) => a.strength === b.strength && isSamePlace(a.point, b.point, this.domainSize),

@@ -61,7 +61,10 @@ export class Lattice {
    * The distinct matrices of squares, each dense over `locals` and stored by rows. The first stands for `NO_SQUARE`.
    */
   readonly matrices: Float64Array[] = [new Float64Array(0)];
-  /** The number of entries that one field takes in one line. */
+  /**
+   * The number of entries that one field takes in one line. The last point of its right margin shares an entry with the
+   * left margin of what follows.
+   */
   private readonly lineLength: number;
 
   /** The caller then fills `state`, `squares` and `matrices`. `locals` lists the unknowns that a square couples. */
@@ -72,6 +75,7 @@ export class Lattice {
     readonly locals: readonly LocalUnknown[],
   ) {
     this.lineLength = nx + 1 + MARGIN;
+    // The vector ends with the right margin of the top line, and one spare entry.
     this.size = this.index(0, ny + 1 + MARGIN, 0) + 1;
     this.state = flags(this.size);
     this.squares = integers(nx * ny);
@@ -122,6 +126,7 @@ export class Lattice {
       const breaks = [...breaksBelow, ...breaksAbove].sort((a, b) => a - b);
       breaksBelow = breaksAbove;
       for (let field = 0; field < fields; field++) {
+        // These are the states of the points 0 to nx, and of one point of the margin, which is never free.
         const states = state.subarray(this.index(0, j, field), this.index(nx + 2, j, field));
         let nextBreak = 0;
         let i = states.indexOf(FREE);

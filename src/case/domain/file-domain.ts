@@ -29,7 +29,7 @@ export function fileDomain(files: Files, path: string, defaultKind?: CellKind, t
     mesh: (level, kind = defaultKind) => refineUniformly(kind ? withCellKind(file.mesh, kind) : file.mesh, level),
     count(level, kind = defaultKind) {
       const { triangle, quad } = kind ? countsAfterConversion(countsInFile, kind) : countsInFile;
-      // At an absurd level the factor overflows, and 0·∞ would be NaN.
+      // At an absurd level the factor overflows. Then 0·∞ would put NaN into the message that refuses the size.
       const countAtLevel = (count: number): number => (count === 0 ? 0 : count * 4 ** level);
       return { triangle: countAtLevel(triangle), quad: countAtLevel(quad) };
     },

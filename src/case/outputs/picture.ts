@@ -51,7 +51,10 @@ export function checkedPolyline(points: readonly Point[]): readonly Point[] {
   throw new InputError(`give from two to ${integerText(MAX_LINE_POINTS)} points, which are not all the same.`);
 }
 
-/** The gap after a bracketed point: a semicolon, or only spaces if another bracketed point follows. */
+/**
+ * The gap after a bracketed point: a semicolon, or only spaces if another bracketed point follows. The comma in that
+ * point tells it from the second factor of a product such as (1+2)(3).
+ */
 const GAP_BETWEEN_POINTS = /(?<=[)\]])\s*(;|(?=[([][^()]*,))/g;
 
 /**

@@ -103,6 +103,7 @@ export class Cursor {
     if (sizeBytes === 4) return view.getUint32(at, littleEndian);
     const low = view.getUint32(littleEndian ? at : at + 4, littleEndian);
     const high = view.getUint32(littleEndian ? at + 4 : at, littleEndian);
+    // The usual case avoids floating-point arithmetic, so that the engine can keep the result as a small integer.
     return high === 0 ? low : low + high * 2 ** 32;
   }
 

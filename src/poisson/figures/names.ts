@@ -40,6 +40,7 @@ export const isIncidental = (name: string): boolean => definitionOf(name)?.isInc
 export function headingOf(name: string): string {
   const family = familyOf(name);
   if (!family) return definitionOf(name)?.heading ?? name;
+  // The family of the user's own formulas has an empty heading, so such a member's name stands alone.
   return [family.heading, memberOf(family, name)].filter(Boolean).join(' ');
 }
 
@@ -52,7 +53,7 @@ export function figureLabel(name: string, probeNames: ProbeNames): string {
   return ownName ? `${PROBE.heading} ${ownName}` : name;
 }
 
-/** Some figures in a sentence, such as "the gradient, the energy and the greatest u". */
+/** One or more figures in a sentence, such as "the gradient, the energy and the greatest u". */
 export function figuresText(figures: readonly { name: string }[], probeNames: ProbeNames = []): string {
   const phrases = figures.map(({ name }) => {
     const family = familyOf(name);

@@ -83,6 +83,7 @@ function errorAgainstReference(model: Model, casePath: string, initial: Basis, s
   return {
     improveReference,
     measure(basis) {
+      // Neither solution has its pins applied, so both have mean zero on each pure Neumann part, and need no shift.
       return distanceFromReference(solveWith(basis).solution, references.referenceAt(referenceIndex) as Reference).l2;
     },
   };

@@ -24,7 +24,7 @@ export enum Opcode {
    * Loads numbers of each cell from an array. Its further words are `array`, `starts`, `stride`, `indices` and
    * `factor`, where an array is given by its address, or by 0 if it is absent. A cell's data begin at start =
    * starts[cell], or without `starts` at stride·cell. Without `indices` the result is the one row array[start]. With
-   * them, row r is array[factor·indices[start + r]].
+   * them, row r is array[factor·indices[start + r]]. A factor of 2 picks one coordinate from an array of x, y pairs.
    */
   Read,
   /** Stores row r of its operand in array[start + r]. Its further words are the first three of `Read`. */
