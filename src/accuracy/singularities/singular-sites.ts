@@ -56,6 +56,22 @@ const COMPASS = times(8, (k): Point => {
 /** Two opposite directions, which leave a line on both of its sides. */
 const ACROSS_A_LINE = [COMPASS[1], COMPASS[5]];
 
+/** The first of some measurements at one place that has the lowest power. */
+function mostSingular<T extends { readonly power?: Power }>(measurements: readonly T[]): T {
+  const exponentOf = ({ power }: T): number => power?.exponent ?? Infinity;
+  return measurements.reduce((lowest, next) => (exponentOf(next) < exponentOf(lowest) ? next : lowest));
+}
+
+/** The power of a formula along a curve, from an approach along its tangent. `inside` is a point of the cell there. */
+function powerOnCurve(formula: Expression, alongTangent: Approach, inside: Point): Power | undefined {
+  const tangentialPower = measurePower(formula, alongTangent, 'radial');
+  if (tangentialPower) return tangentialPower;
+  // The formula may go as dᵃ in the distance d from the tangent itself. On the curve d is about r², which gives r²ᵃ. A
+  // path from inside the cell is not along the tangent, and so measures that a.
+  const inwardPower = measurePower(formula, { ...alongTangent, from: inside }, 'radial');
+  return inwardPower && { exponent: 2 * inwardPower.exponent, isExact: false };
+}
+
 export class SiteFinder {
   private readonly domainSize: number;
 
@@ -82,11 +98,10 @@ export class SiteFinder {
       if (!location) return;
       const approaches = this.approachesTo(candidate, location.cell, material);
       if (approaches.length === 0) return;
-      const powers = approaches.map((approach) => this.powerInDomain(formula, enclosure, approach));
-      const exponents = powers.map((power) => power?.exponent ?? Infinity);
-      const lowest = exponents.indexOf(Math.min(...exponents));
-      const boundaryEdge = this.boundaryEdgeAt(location);
-      sites.push({ ...candidate, power: powers[lowest], approach: approaches[lowest], boundaryEdge, covers });
+      const { approach, power } = mostSingular(
+        approaches.map((approach) => ({ approach, power: this.powerInDomain(formula, enclosure, approach) })),
+      );
+      sites.push({ ...candidate, power, approach, boundaryEdge: this.boundaryEdgeAt(location), covers });
     });
     return sites;
   }
@@ -144,30 +159,28 @@ export class SiteFinder {
     const [start, end] = endsOfEdge(this.setting.mesh, edge);
     return singularPointsOnSegment(enclosure, start, end).map((roughPoint) => {
       const point = [start, end].find((vertex) => isSamePlace(vertex, roughPoint, domainSize)) ?? roughPoint;
-      // The coarse mesh has a vertex at each switch in the boundary data, so the two edges there cover both its sides.
-      const approach = { point, from: point === start ? end : start, domainSize };
-      return this.siteOnEdge(enclosure, approach, measurePower(formula, approach, 'radial'));
+      // A formula may be singular on only one side of the point, so each side that lies on the edge is measured.
+      const approaches = [start, end].filter((from) => from !== point).map((from) => ({ point, from, domainSize }));
+      return mostSingular(
+        approaches.map((approach) => this.siteOnEdge(enclosure, approach, measurePower(formula, approach, 'radial'))),
+      );
     });
   }
 
   private onCurvedEdge(formula: Expression, enclosure: Enclosure, edge: number): SingularSite[] {
+    const { domainSize } = this;
     const { mesh } = this.setting;
     const facet = edgesOf(mesh).firstFacet[edge];
+    const centre = pointInCell(mesh, cellOfFacet(facet));
     return singularSharesOnCurve(mesh, facet, enclosure).map((share) => {
       const { point, tangent } = pointAndTangent(mesh, facet, share);
-      const alongTangent = {
-        point,
-        from: addScaledVector(point, tangent, share < 1 / 2 ? 1 : -1),
-        domainSize: this.domainSize,
-      };
-      const tangentialPower = measurePower(formula, alongTangent, 'radial');
-      if (tangentialPower) return this.siteOnEdge(enclosure, alongTangent, tangentialPower);
-      // The formula may go as dᵃ in the distance d from the tangent itself. On the curve d is about r², which gives
-      // r²ᵃ. A path from inside the cell is not along the tangent, and so measures that a.
-      const fromInside = { ...alongTangent, from: pointInCell(mesh, cellOfFacet(facet)) };
-      const inwardPower = measurePower(formula, fromInside, 'radial');
-      const power = inwardPower && { exponent: 2 * inwardPower.exponent, isExact: false };
-      return this.siteOnEdge(enclosure, alongTangent, power);
+      const isAtEnd = endsOfEdge(mesh, edge).some((vertex) => isSamePlace(vertex, point, domainSize));
+      const intoEdge = share < 1 / 2 ? 1 : -1;
+      const directions = isAtEnd ? [intoEdge] : [intoEdge, -intoEdge];
+      const approaches = directions.map((sign) => ({ point, from: addScaledVector(point, tangent, sign), domainSize }));
+      return mostSingular(
+        approaches.map((approach) => this.siteOnEdge(enclosure, approach, powerOnCurve(formula, approach, centre))),
+      );
     });
   }
 

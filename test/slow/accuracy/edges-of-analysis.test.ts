@@ -291,6 +291,18 @@ describe('infinite figures', () => {
     expect(runRow(data, 'P1').no_limit).toEqual(['max_gradient', 'output_below']);
   });
 
+  // With d = x − 0.3, this is 2·|d|^0.75 on one side of the point and 0 on the other, but it is written with no switch.
+  it.each([
+    ['straight', '+', { mesh: SQUARE }],
+    ['straight', '-', { mesh: SQUARE }],
+    ['curved', '+', { geometry: [{ name: 'bottom', circle: [0, 0], radius: 1 }] }],
+    ['curved', '-', { geometry: [{ name: 'bottom', circle: [0, 0], radius: 1 }] }],
+  ])('include the gradient where data on a %s edge is singular on its %s side alone', (_, sign, domain) => {
+    const bottom = `x*(1 - x)*(((x - 0.3)^2)^0.375 ${sign} (x - 0.3)/((x - 0.3)^2 + 1e-300)^0.125)`;
+    const { intervals } = rowOf({ ...domain, boundary: { bottom, all: 0 } }, { digits: 1, dofs: 3000 });
+    expect(intervals.max_gradient.kind).toBe('infinite');
+  });
+
   it('have their signs, in the van der Pauw square', () => {
     const row = rowOf({
       mesh: SQUARE,
