@@ -98,3 +98,9 @@ it.each(['0,1,2,1/2', '(0,1),(2,1/2)', '(0, 1) (2, 1/2)', '(0,1); ((1+1),(1)/(2)
   'the points %j are read',
   (text) => expect(parsePoints(text)).toEqual([[0, 1], [2, 0.5]]),
 ); // prettier-ignore
+
+it.each(['(0,1) (sqrt(abs(4)),1/2)', '[0,1] [max(1,2),0.5]', '0,1,(1+1)(max(0,1)),0.5'])(
+  '%s is two points',
+  (text) =>
+  expect(parsePoints(text)).toEqual([[0, 1], [2, 0.5]]), // prettier-ignore
+);

@@ -51,18 +51,31 @@ export function checkedPolyline(points: readonly Point[]): readonly Point[] {
   throw new InputError(`give from two to ${integerText(MAX_LINE_POINTS)} points, which are not all the same.`);
 }
 
+/** What may stand between two bracketed points in place of a comma: a semicolon, or only spaces. */
+const GAP_AFTER_BRACKET = /(?<=[)\]])\s*(?:;|(?=[([]))/g;
+
 /**
- * The gap after a bracketed point: a semicolon, or only spaces if another bracketed point follows. The comma in that
- * point tells it from the second factor of a product such as (1+2)(3).
+ * Whether the bracket with which a text starts has a comma of its own. That tells a point from the second factor of a
+ * product such as (1+2)(3).
  */
-const GAP_BETWEEN_POINTS = /(?<=[)\]])\s*(;|(?=[([][^()]*,))/g;
+function startsWithPoint(text: string): boolean {
+  let depth = 1;
+  for (const character of text.slice(1)) {
+    if (character === ',' && depth === 1) return true;
+    if (character === '(') depth++;
+    if (character === ')' && --depth === 0) break;
+  }
+  return false;
+}
 
 /**
  * Reads points from "x0,y0,x1,y1,…", or from "(x0,y0),(x1,y1)" in round or square brackets with a comma, a semicolon or
  * a space between them. Each coordinate may be a formula, such as pi/4.
  */
 export function parsePoints(text: string): Point[] {
-  const commaSeparated = text.replace(GAP_BETWEEN_POINTS, ',').replace(/[[\]]/g, '');
+  const separatorFor = (gap: string, offset: number): string =>
+    gap.endsWith(';') || startsWithPoint(text.slice(offset + gap.length)) ? ',' : gap;
+  const commaSeparated = text.replace(GAP_AFTER_BRACKET, separatorFor).replace(/[[\]]/g, '');
   const formulas = splitAtCommas(commaSeparated).flatMap(coordinatesIn);
   const numbers = formulas.map((formula) => parseNumber(formula));
   if (numbers.length % 2 !== 0) {
