@@ -60,6 +60,7 @@ async function followLink(session: Session): Promise<void> {
 /** If the link cannot be opened, the page shows the restored work and a notice. */
 async function startFromLink(session: Session, storage: Storage): Promise<void> {
   const restoredWork = session.work;
+  // When the link's case is opened, the storage keeps as earlier work only what it has been given to save.
   storage.save(restoredWork);
   await runUserAction(async () => {
     try {

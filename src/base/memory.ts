@@ -20,7 +20,7 @@ export function allocate<T extends NumberArray>(type: ArrayType<T>, length: numb
     return new type(Math.ceil(length));
   } catch (error) {
     const bytes = Math.ceil(length) * type.BYTES_PER_ELEMENT;
-    // A negative or NaN length is a fault of the caller, and keeps its own error.
+    // A negative length is a fault of the caller, and keeps its own error.
     throw bytes > 0 ? new RangeError(`allocation failed for an array of ${bytesText(bytes)}`) : error;
   }
 }

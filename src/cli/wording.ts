@@ -11,6 +11,7 @@ export const COMMAND_WORDING: Wording = {
     digits: '--digits',
     dofs: '--dofs',
     jobs: '--jobs',
+    // The journal has no flag of its own. Its path is that of the first --out file, with ".resume" added.
     journal: '--out',
     levels: '--levels',
     maxDofs: '--max-dofs',
@@ -28,6 +29,7 @@ export const COMMAND_WORDING: Wording = {
     refineAdaptively: 'study --adapt, or more grading, wins the order back.',
     allowMoreSteps: 'raise --dofs or --levels.',
     seeOmseFunctions: 'see them with run --functions.',
+    // This ends the note that an extreme of u may be an overshoot beside a jump in the data or a point source.
     seeIntervals: 'solve gives the true value.',
   },
 };

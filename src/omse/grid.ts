@@ -5,7 +5,10 @@ import { InputError } from '../base/errors.js';
 import { cellCount, facetOf, vertexCount, type Mesh } from '../core/mesh/mesh.js';
 import { countByKind } from '../meshing/queries/sizes.js';
 
-/** With more crossings of grid lines than this for each cell, the cells share too few lines to count as a grid. */
+/**
+ * The most crossings of grid lines for each cell. The spline forms of OMSE give unknowns to every crossing, even one
+ * outside the domain, so a mesh that fills little of its grid would have a matrix out of proportion to its size.
+ */
 const MAX_CROSSINGS_PER_CELL = 50;
 /** Coordinates that differ by less than this share of the mesh's extent lie on one grid line. */
 const SAME_LINE = 1e-10;
@@ -52,6 +55,7 @@ export function gridOf(mesh: Mesh): Grid {
   const crossingOf = vertical.lineOf.map((line, vertex) => line + rowLength * horizontal.lineOf[vertex]);
   const corners = cornersFromLowerLeft(mesh, crossingOf, rowLength);
 
+  // The spline forms number their unknowns by crossing, so they cannot tell apart the nodes on the faces of a slit.
   const hasSlit = new Set(crossingOf).size < vertexCount(mesh);
   const crossings = vertical.lines.length * horizontal.lines.length;
   if (hasSlit || crossings > MAX_CROSSINGS_PER_CELL * cellCount(mesh)) throw notAGridError();

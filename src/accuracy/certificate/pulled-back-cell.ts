@@ -20,8 +20,9 @@ export interface CellSamples {
   readonly diffusion: Float64Array;
   readonly reaction: Float64Array;
   /**
-   * The values on the rule of the function f, with any point sources, and of det J, which is a pulled-back 1. On the
-   * exact rule for constant data, the "values" of a function are its coefficients in orthonormal polynomials.
+   * The values on the rule of the function f and of det J, which is a pulled-back 1. A point source is included in f as
+   * the polynomial that has the same moments as its delta function, up to the degree of the rule's modes. On the exact
+   * rule for constant data, the "values" of a function are its coefficients in orthonormal polynomials.
    */
   readonly source: Float64Array;
   readonly area: Float64Array;
@@ -68,7 +69,10 @@ export interface CoefficientBounds {
   readonly minPhysicalDiffusion: number;
   /** A lower bound on c. */
   readonly minReaction: number;
-  /** The unresolved part of K, relative to K. */
+  /**
+   * The unresolved part Δ of K, relative to K: the greater of ‖ΔK‖·‖K⁻¹‖ and ‖Δ(K⁻¹)‖/‖K⁻¹‖ over the cell, or 1 if
+   * these have no bound. A cell that approximates a curve adds an allowance for the round-off in J.
+   */
   readonly unresolvedDiffusion: number;
   /** The L2 norms of the unresolved parts of c and f. */
   readonly unresolvedReaction: number;

@@ -79,6 +79,7 @@ export function completionSource(root: Schema, namesAt: NamesAt): CompletionSour
     const from = word?.from ?? context.pos;
     const before = context.state.sliceDoc(0, from);
     if (!BEFORE_KEY_OR_VALUE.test(before.slice(before.lastIndexOf('\n') + 1))) return null;
+    // While the typed word matches `validFor`, CodeMirror only filters these options. Otherwise it asks for them again.
     return { from, options: completionsAt(root, before, namesAt), validFor: /^[\p{L}\d_.-]*$/u };
   };
 }

@@ -52,7 +52,7 @@ export function liftingOf(space: BasisSpace, constraints: Constraints): Lifting 
 
 /**
  * The local dofs that are values or means on an edge, each with the value dofs at the two ends of that edge and its
- * fraction t along it. An edge whose ends have no such dofs is left out.
+ * fraction t along it, which is 1/2 for a mean. An edge whose ends have no such dofs is left out.
  */
 const edgeValuesOf = memoizePerObject(({ skeleton, cell }: Element) => {
   // The skeleton lists the dofs of vertices and edges. A vertex's dof has the number of its corner as its `side`.

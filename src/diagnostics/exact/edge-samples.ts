@@ -70,12 +70,14 @@ export function sampleFacets(
 /**
  * How far the true curve may be from a point of an edge. An arc with the sagitta s over a chord of length L turns
  * through θ ≈ 8s/L, and at the share t of the way it is about 4s·t·(1 − t) from the chord. Twice that distance is
- * allowed. An edge that is itself curved follows the arc more closely, by a factor of about θ/2.
+ * allowed, and θ in the direction. For an edge that is itself curved, both are scaled by θ/2. That is a generous
+ * heuristic, since the parabola through the ends and the middle of the arc misses it by only about s·θ²/64.
  */
 function uncertaintyOfCurve(chords: Chords, point: Point, minDistance: number): LineUncertainty | undefined {
+  // The chords belong to the mesh as it was read. The sampled mesh may have been split since, and so has other edges.
   const { edge, t, distance } = chords.nearest(point);
   const sagitta = Math.abs(chords.sagittaOf(edge));
-  // A point that is this far from the nearest chord lies on an edge that stands for no curve.
+  // A point of a curved edge is up to s from its chord. One beyond 2s lies on an edge that stands for no curve.
   if (sagitta === 0 || distance > 2 * sagitta) return undefined;
   const turn = (8 * sagitta) / lengthOfEdge(chords.mesh, edge);
   const factor = chords.mesh.curves ? turn / 2 : 1;

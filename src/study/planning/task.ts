@@ -44,11 +44,12 @@ interface Preparation extends Pick<Job, 'model' | 'method'> {
 
 const CACHED_PREPARATIONS = 4;
 
-/** The latest preparations of each case. An entry with no value holds the place of a task that was sent to a worker. */
+/** The latest preparations of each case. An entry with no value is a placeholder from `cachedBasisFiles`. */
 const preparationsOf = memoizePerObject<Case, QuickLRU<string, Preparation | undefined>>(
   () => new QuickLRU({ maxSize: CACHED_PREPARATIONS }),
 );
 
+/** Values are compared as text, so a number and the string that spells it give the same key. */
 function preparationKey({ choice, set, allowDiscontinuous, threads }: Task): string {
   return JSON.stringify([choice, Object.entries(set).map(String), allowDiscontinuous, threads?.count]);
 }
@@ -77,7 +78,8 @@ function buildModelAndMethod(source: Case, task: Task): Preparation {
 /**
  * The files of the basis that `prepareJob` would take from its cache, or undefined if it would read them anew. The call
  * moves the cache on as `prepareJob` would, so the answers for a list of tasks are those for solving them in that
- * order.
+ * order. freeze.ts uses them to give each task the version of a basis file that this process would use, even if the
+ * file has changed since it was cached and the task is run by a worker.
  */
 export function cachedBasisFiles(source: Case, task: Task): FileRecord | undefined {
   const cache = preparationsOf(source);
