@@ -57,7 +57,7 @@ export function describePatch(patch: VertexPatch): string {
 
   // An angle of 2π is the tip of a slit.
   if (angle > 2 * Math.PI - MAX_SPURIOUS_ANGLE) return 'the tip';
-  // Any angle above π makes the gradient unbounded. Smooth joins of curved cells get no patch, and do not come here.
+  // Any angle above π can make the gradient unbounded. A smooth join of curves has a patch only if its data switches.
   if (angle > Math.PI * (1 + SAME_SHAPE_TOLERANCE)) return 'the re-entrant corner';
   if (isPlainSide(patch)) {
     return hasContinuousCurvature(patch) ? 'the switch in the boundary data' : 'the jump in curvature';
