@@ -83,6 +83,7 @@ describe('vertex patches', () => {
 
   it.each([
     ['the corner', { geometry: sector(0, 100) }],
+    ['the corner', { geometry: sector(0, 179) }],
     ['the re-entrant corner', { geometry: sector(0, 200) }],
     ['the change of boundary condition', { geometry: sector(0, 100), boundary: { first: 0 } }],
     ['the meeting of materials', { mesh: CENTRED_SQUARE, equation: { diffusion: 'x*y > 0 ? 2 : 1' } }],

@@ -15,9 +15,12 @@ function hasOneMaterial({ sectors }: VertexPatch): boolean {
   return sectors.every(({ material }) => material === sectors[0].material);
 }
 
-/** Whether the boundary turns by no more at the vertex than polynomial cells do along a smooth curve. */
-function isNearlyStraight({ angle }: VertexPatch): boolean {
-  return Math.abs(angle - Math.PI) < MAX_SPURIOUS_ANGLE;
+/**
+ * Whether the boundary runs straight on at the vertex. Curved cells may turn a little there, since polynomial cells do
+ * so along a smooth curve.
+ */
+function isNearlyStraight({ angle, isCurved }: VertexPatch): boolean {
+  return Math.abs(angle - Math.PI) < (isCurved ? MAX_SPURIOUS_ANGLE : Math.PI * SAME_SHAPE_TOLERANCE);
 }
 
 function hasContinuousCurvature(patch: VertexPatch): boolean {

@@ -73,8 +73,9 @@ function detailsOfCase(path: string, results: Results): CaseDetails | undefined 
   const bases = describeBases(solvedRows.flatMap((row) => plannedOf(row) ?? []));
   let { outcome } = results;
   if (!outcome && solvedRows.length > 0) {
-    const planned = plannedOf(rowToDraw(solvedRows));
-    if (planned) outcome = solveAgain(planned);
+    const row = rowToDraw(solvedRows);
+    const planned = plannedOf(row);
+    if (planned) outcome = solveAgain(planned, row);
   }
   return { case: planOfCase[0].case, bases, picture, beside, outcome };
 }
@@ -90,12 +91,11 @@ function rowToDraw(rows: readonly Row[]): Row {
   return rows.reduce((a, b) => (Number(b.dofs) < Number(a.dofs) ? b : a));
 }
 
-/**
- * Repeats a task for its solution, with no reference solution and no warnings. An adaptive task gives its last step.
- */
-function solveAgain({ case: source, task }: PlannedTask): Outcome | undefined {
+/** Repeats the solve of a row, with no reference solution and no warnings. An adaptive series runs up to that step. */
+function solveAgain({ case: source, task }: PlannedTask, row: Row): Outcome | undefined {
   const ignoreWarning = (): void => {};
-  return runTask(source, { ...task, reference: false }, ignoreWarning).at(-1);
+  const adapt = task.adapt && { ...task.adapt, steps: row.level + 1 };
+  return runTask(source, { ...task, adapt, reference: false }, ignoreWarning).at(-1);
 }
 
 /** The properties of each distinct basis among the tasks. */
