@@ -8,8 +8,8 @@ it('the report of an adaptive series draws the step that it has chosen, and not 
   const source = caseOf({ mesh: L_SHAPE, equation: { source: 1 } });
   const options = { basis: 'P1', adapt: true, dofs: 300, reference: false };
   const [plan, rows] = [planStudy([source], options), study(source, options)];
-  // The report chooses among the rows that it is given. The L-shape starts with 24 triangles and 21 vertices.
-  const report = reportOfResults({ rows: rows.slice(0, 1), plan }, '');
-  expect(rows.length).toBeGreaterThan(1);
-  expect(report).toMatch(/24 cells, 21 dofs/);
+  expect(rows.length).toBeGreaterThan(3);
+  // The report chooses the most accurate of the rows that it is given.
+  const report = reportOfResults({ rows: rows.slice(0, 3), plan }, '');
+  expect(/Mesh at level \d+/.exec(report)[0]).toBe('Mesh at level 2');
 });
