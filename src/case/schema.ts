@@ -36,6 +36,7 @@ const mesh = z.strictObject({
   cells: optional(scalarOrPair, 'Cells along a side at level 0, or [nx, ny] for a rectangle; 8 by default.'),
   arm: optional(scalar, "The width of an L-shape's arms; half the size by default."),
   cell: optional(z.enum(['quad', 'triangle']), 'The cells that the basis lagrange uses.'),
+  // A falling diagonal runs from upper left to lower right. Mirrored ones alternate in direction, like a chessboard.
   split: optional(z.enum(['falling', 'mirrored']), 'The diagonals along which squares are cut into triangles.'),
   grading: optional(
     scalar,
@@ -110,7 +111,11 @@ const range = z.strictObject({
   log: optional(z.boolean(), 'Space the values evenly in their logarithm.'),
 });
 
-/** The columns of a table of results, other than the figures, that a case may have expectations of. */
+/**
+ * The columns of a table of results, other than the figures, that a case may have expectations of. `estimate` is the
+ * estimated H1 error of an adaptive step, `integral_order` and `integral_extrapolated` are the observed order and the
+ * extrapolated limit of ∫u, and `iterations` counts those of the linear solver.
+ */
 // prettier-ignore
 const EXPECTED_COLUMNS = [
   'l2_rate', 'h1_rate', 'l2_error', 'h1_error', 'max_error', 'rms_error', 'estimate', 'integral_order',

@@ -73,6 +73,7 @@ function addList(parent: Argv): void {
       const notes = methods.map(
         ({ name, description, defaults }) => `${name}: ${description} (${Object.keys(defaults).join(', ')}).`,
       );
+      // The version is that of this JSON output, and is independent of the format of case and basis files.
       const json = { version: 1, bases, methods };
       const format = formatterOf({ ...section, notes: [...section.notes, ...notes] }, json, bases);
       print(format(args.format ?? 'table', colour));

@@ -29,6 +29,8 @@ export async function runProgram(commandLine: string[], workerCommand: readonly 
     .locale('en')
     .version(VERSION)
     .alias('h', 'help')
+    // A repeatable flag takes one value each time, so that it does not swallow the case file. A dot in a flag's name
+    // makes no object, and a file name such as 1e3 stays text.
     .parserConfiguration({ 'greedy-arrays': false, 'dot-notation': false, 'parse-positional-numbers': false })
     .wrap(Math.min(110, process.stdout.columns ?? 110))
     .option('plugin', repeatableOption('plugin', 'A JavaScript module that adds bases'))

@@ -32,7 +32,10 @@ function lastCoefficientFormula(top: Expression, second: Expression, ratio: Expr
   return apply('max', top, multiply(second, ratio));
 }
 
-/** Compiles one of those two formulas to a kernel that reads its three arguments. */
+/**
+ * Compiles one of those two formulas to a kernel that reads its three arguments. Single cells and batches of cells thus
+ * share one definition of each.
+ */
 const kernelOf = memoize((formula: typeof ratioFormula) =>
   compile([formula(variable('a'), variable('b'), variable('c'))], ['a', 'b', 'c']),
 );

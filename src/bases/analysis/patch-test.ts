@@ -65,6 +65,7 @@ export function failsPatchTest(elements: readonly Element[], mesh: Mesh): boolea
 
 /** The patch test on a uniform grid of squares or of right isosceles triangles. Failure rules out convergence. */
 export const failsPatchTestOnGrid = memoizePerObject((element: Element): boolean => {
+  // In a 3 × 3 grid the middle square has no dof on the boundary, so all the functions of its cells are tested.
   const grid = shapeMesh(
     { name: 'square', origin: [0, 0], size: [3, 3], cells: [3, 3], grading: 1, distortion: 0 },
     element.cell,
@@ -121,6 +122,7 @@ function globalDofKey(mesh: Mesh, cell: number, { skeleton }: Element, i: number
   const { ofFacet, firstFacet } = edgesOf(mesh);
   const edge = ofFacet[facet];
   const isReversed = firstFacet[edge] !== facet;
+  // No sign is needed, since the change of basis gives moments and normal derivatives one direction in both cells.
   const { kind, t } = slotOf(dof, isReversed);
   return `edge ${edge} ${kind} ${Math.round(t / POSITION_ROUNDING)}`;
 }

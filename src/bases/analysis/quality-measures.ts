@@ -138,7 +138,10 @@ export function nodalLoads(element: Element): number[] {
   });
 }
 
-/** The largest departure of (functional k of Nᵢ) from δₖᵢ. Bubbles have no functional, and are left out. */
+/**
+ * The largest departure of (functional k of Nᵢ) from δₖᵢ. Bubbles have no functional, and are left out. The change of
+ * moments is not undone here, since it acts on functionals and functions together and so preserves their duality.
+ */
 export function dualityError(element: Element): number {
   const applied = applyFunctionals(functionalsOf(element), element, element.pieces);
   const errors = applied.flatMap((row, k) => element.nodes.map((_, i) => (i === k ? row[i] - 1 : row[i])));

@@ -24,11 +24,17 @@ const MAX_SUBDIVISIONS = 6;
 const TILING_POWERS = 5;
 /** Corners that are each off by `SAME_POINT` change such an integral by some multiple of that. */
 const SAME_INTEGRAL = 10 * SAME_POINT;
-/** A corner that spans less area with its two neighbours is straight or repeated, but for round-off. */
+/**
+ * A corner that spans less area with its two neighbours is straight, but for round-off. The bound lies above round-off,
+ * and well below the area of about `SAME_POINT` at a true corner beside the shortest side that a cut can leave.
+ */
 const MIN_CORNER_AREA = SAME_POINT ** 1.5;
 /** The search for a point in a gap or an overlap tries this many points each way. */
 const SEARCH_POINTS = 40;
-/** A zero set counts as straight if it contains the points at these shares of its chord. */
+/**
+ * A zero set counts as straight if it contains the points at these shares of its chord. An S-shaped curve may cross the
+ * chord at its middle, but hardly at an irrational share too.
+ */
 const PROBES_ON_CHORD = [1 / 2, 1 / Math.PI];
 
 type Polygon = readonly Point[];

@@ -14,14 +14,14 @@ const LOOKAHEAD = 4;
 export interface Suffix {
   /** The value as it is written: 293, 10³, (273 + 20), T0 or (T0 + 5). */
   readonly valueText: string;
-  /** Whether the value is written in numerals alone, with no name. */
+  /** Whether the value is a plain number: a numeral, perhaps with a superscript, or numerals alone in brackets. */
   readonly isLiteral: boolean;
   readonly name: Token;
   /** How the parser joins the value and the name. */
   readonly operator: '*' | '/';
   /** Whether the name stands in brackets, as in 293 [K]. */
   readonly isBracketed: boolean;
-  /** Whether the name stands apart from the value. It does so unless it touches a numeral, as in 2k. */
+  /** Whether the name stands apart. It does unless it touches a numeral or the slash after one, as in 2k or 2/k. */
   readonly isApart: boolean;
   /** The first few tokens after the name. */
   readonly following: readonly Token[];
@@ -59,7 +59,7 @@ export function suffixesIn(formula: string, tokens: readonly Token[], scope: Sco
 /** The index at which a value in numerals starts, if one ends at the token `end`: 293, 10³ or (273 + 20). */
 function startOfLiteral(tokens: readonly Token[], end: number): number | undefined {
   const { kind, text } = tokens[end];
-  // An exponent is only a part of a value.
+  // An exponent is only a part of a value, as in T0^2 K. The parser has refused 10^3 K and 10^-3 m as ambiguous.
   if (kind === 'number') return tokens[end - 1]?.text === '^' ? undefined : end;
   if (kind === 'superscript') return tokens[end - 1].kind === 'number' ? end - 1 : undefined;
   if (!CLOSING_BRACKETS.includes(text)) return undefined;
@@ -82,6 +82,7 @@ function startOfValue(tokens: readonly Token[], end: number, scope: Scope): numb
   if (CLOSING_BRACKETS.includes(text)) {
     start = openingBracketOf(tokens, end);
     const before = tokens[start - 1];
+    // A name that touches the bracket is quoted with it, as in max(T0, 3). One that stands apart is left out.
     const isCall = before?.kind === 'name' && before.offset + before.text.length === tokens[start].offset;
     if (isCall) start--;
   } else {

@@ -99,6 +99,7 @@ function definesUnit(name: string, value: number | undefined): boolean {
 /** Judges a name that matches a parameter only in another letter case. After a numeral, that alone is suspicious. */
 function mayBeUnitInOtherCase(suffix: Suffix): boolean {
   const { isLiteral, operator, name } = suffix;
+  // After a slash it must also be a unit symbol, as in 0.004/K, since a quotient such as 1/L is common.
   if (isLiteral) return operator === '*' || isUnitSymbol(name.text);
   return operator === '*' && isUnitSymbol(name.text) && endsTerm(suffix);
 }
@@ -112,8 +113,10 @@ function mayBeUnitInOtherCase(suffix: Suffix): boolean {
 function looksLikeMeasurement(suffix: Suffix, isAlgebra: boolean): boolean {
   const { isApart, following } = suffix;
   const symbol = suffix.name.text;
+  // A division by a name in its own spelling, as in 20/m, is taken to be meant.
   if (!suffix.isLiteral || suffix.operator === '/') return false;
   const isLastInTerm = endsTerm(suffix);
+  // In 20 m x the m is one of a chain of factors, and in 20 e^x the e is Euler's number.
   if (!isLastInTerm && (following[0].kind === 'name' || symbol === 'e')) return false;
 
   const number = Number(suffix.valueText);

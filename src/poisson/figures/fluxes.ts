@@ -194,7 +194,8 @@ function gradientFluxEstimator(
         length += ds;
       });
     }
-    // An estimate that is not finite is dropped. The shares at the vertex still add up to its flux.
+    // The formula for K may be infinite or undefined near a facet. An estimate that is not finite is dropped, and the
+    // shares at the vertex still add up to its flux.
     return { flux: Number.isFinite(flux) ? flux : 0, length };
   };
 }

@@ -28,8 +28,9 @@ const TRUE = 1;
 const FALSE = 0;
 
 /**
- * The candidates that satisfy a predicate at the point that lies the given fraction along them. The two sides of a
- * comparison count as equal on an edge if both its ends lie on the curve where they are equal.
+ * The candidates that satisfy a predicate at the point that lies the given fraction along them. For ==, != and <=, the
+ * two sides count as equal on an edge if both its ends lie on the curve where they are equal. A strict inequality is
+ * judged at the given point alone.
  */
 export function edgesWhere(
   predicate: Expression,

@@ -39,6 +39,7 @@ export function settingWith(
   assignedBoundary?: Boundary,
 ): Setting {
   const mesh = meshFor(problem, planeMesh);
+  // With one material no markers need be scanned, and the samples that are cached for the mesh alone serve.
   const materialOfCell = materials.list.length > 1 ? materials.ofCell : undefined;
   const samples = new Map<Material, Samples>();
   for (const [index, samplesOfMaterial] of samplePoints(mesh, materialOfCell)) {

@@ -51,6 +51,7 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
   const { set = {} } = options;
   const choices = chosenBases(source, options);
   return (take === 'first' ? choices.slice(0, 1) : choices).map((choice) => {
+    // A reference solution costs further solves, and is there to compare bases by, so `run` computes none.
     const reference = take === 'all' && options.reference !== false;
     const task: Task = { choice, set, sweep: {}, level, ...solverOptionsOf(options), reference };
     const job = prepareJob(source, task);
@@ -117,6 +118,7 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
       }
       // The finest level is checked first, so that a refusal names the largest solve.
       if (preview) checkedDofEstimate(preview, options);
+      // The count is checked here so that a refusal for dofs comes first, but still before any task is listed.
       if (jobCount > LIMITS.jobs) throw new InputError(`${source.path}: ${tooManyJobsMessage(jobCount)}`);
       for (let level = 0; level < levels; level++) {
         plan.push(planTask(source, { ...finestTask, level }, preview, expectationsApply));

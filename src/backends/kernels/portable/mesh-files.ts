@@ -76,6 +76,7 @@ export function findNodes(
     for (let k = 0; k < nodeCount; k++) {
       const node = nodeWithTag(records[element * recordLength + 1 + k], nodes, heads, chainCount, links);
       elementNodes[element * nodeCount + k] = node;
+      // Threads share `isUsed`. Writing a mark only if it is missing spares them contention for its cache lines.
       if (node < 0) missingCount++;
       else if (areCells && !isUsed[node]) isUsed[node] = 1;
     }

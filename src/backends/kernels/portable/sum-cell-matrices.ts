@@ -78,8 +78,9 @@ export function markBorderOfCells(
  * A = H + Hᵀ instead: the entries left of the diagonal, and half the diagonal entry.
  *
  * The six arrays after `end` receive the result, as rows.ts explains. `cursor` and `rowCells` come from
- * `listCells`. The matrix of cell c is a lower triangle, stored by rows from `store[offsetOf[c]]` on, and no cell
- * has more than `maxCellDofs` dofs.
+ * `listCells`. The matrix of cell c is a lower triangle, stored by rows from `store[offsetOf[c]]` on. At most
+ * `maxCellDofs` dofs of a cell have rows, and no two have the same one: ties between dofs, such as periodic ones, are
+ * applied to the matrix afterwards. Exact zeros off the diagonal are skipped, which keeps the matrix sparser.
  */
 // prettier-ignore
 export function sumCellMatrices(
