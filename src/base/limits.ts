@@ -1,6 +1,6 @@
 /** Bounds on the size of input, each well above real use. docs/reference/limits.md lists them for users. */
 export const LIMITS = {
-  /** The dofs of one solve, unless the user raises the limit. */
+  /** The dofs of one solve. This is only a default, which the option `maxDofs` (--max-dofs) replaces. */
   dofs: 20_000_000,
   /** The solves of one study. */
   jobs: 100_000,
@@ -26,9 +26,12 @@ export const LIMITS = {
   yamlNesting: 100,
   /** The functions of a basis on one cell. */
   basisFunctions: 200,
-  /** The smallest size of a domain. Below it, the powers of a length that occur in integrals would underflow. */
+  /**
+   * The smallest size of a domain. Integrals hold powers of its size L; the energy for a unit source, for example, goes
+   * as L⁴ in the plane. From this size to `maxSize`, powers up to L⁵ neither underflow nor overflow.
+   */
   minSize: 1e-60,
-  /** The largest size of a domain. Above it, the powers of a length that occur in integrals would overflow. */
+  /** The largest size of a domain. */
   maxSize: 1e60,
   geometryShapes: 2000,
   /** The points that are written in a geometry. */

@@ -113,11 +113,13 @@ function addRun(program: Argv): void {
         throw new InputError('OMSE has no one stiffness matrix; leave out the .mtx file.');
       }
       checkOutputs(args.out, SOLUTION_OUTPUTS);
+      // A path for the functions must not also be one of --out.
       checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], args.out);
       const picture = pictureOptions(args);
       warnOfMemory(plan);
       const outcome = runSingleSolve(plan[0], warn);
       await outputResults({ rows: [outcome.row], plan, outcome, picture }, args);
+      // A solve that failed has no `optimisation`, and so no functions to write.
       await writeOutputs(outcome.optimisation ? args.functions : [], async (kind) => {
         const { functionsAsCsv, functionsPicture } = await import('../report/charts/omse-functions.js');
         const functions = outcome.optimisation?.functions() ?? [];

@@ -79,6 +79,7 @@ function searchBySubdivision(enclosure: Enclosure, from: Point, to: Point, shape
     pieces = pieces.flatMap(subdivide).filter(isFlagged);
     if (pieces.length > maxPieces(halvings, isLine)) {
       // This many boxes must lie along a line. A few, at even steps through the list, are followed as samples of it.
+      // Each is the middle box of its stride, so that the samples do not start at an end of the line.
       const stride = Math.ceil(pieces.length / POINTS_PER_LINE);
       pieces = pieces.filter((_, k) => k % stride === Math.floor(stride / 2));
       isLine = true;

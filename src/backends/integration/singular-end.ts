@@ -106,7 +106,10 @@ export class SingularEnd {
    */
   errorAllowance(): number {
     const power = this.diverges ? 2 : 1;
-    /** ∫s^(power − 1)·g(s) ds over [0, 1]. The denominator power + α is kept positive. */
+    /**
+     * ∫s^(power − 1)·g(s) ds over [0, 1]. It diverges for α ≤ −power, which the second α may be. So the denominator
+     * power + α is kept at or above the accuracy to which α is sought, and the allowance is then large but finite.
+     */
     const integralOfFactor = (exponent: number): number =>
       (1 / Math.max(power + exponent, EXPONENT_TOLERANCE) - 1 / power) / -Math.expm1(exponent * Math.log(SAMPLE_RATIO));
     const change = Math.abs(integralOfFactor(this.exponent) - integralOfFactor(this.fartherExponent));

@@ -49,6 +49,7 @@ export function harmonicElement(
   const onlyCell = 0;
   const referenceMatrix = laplaceExtension.matricesOn(singleCell(CORNERS[cell]))(onlyCell);
   const weights = times(size, (i) => times(parent.size, (j) => referenceMatrix[j * size + i]));
+  // The functions come from a numerical solve and have no defining formulas to show, so the parent's are left out.
   const functions = combineFunctions({ ...parent, formulas: undefined }, weights);
   // The trace element's dofs on vertices and edges, its skeleton, are followed by those of the bubbles.
   const dofs = times(size, (i): Dof => traceElement.skeleton[i] ?? { entity: 'cell' });

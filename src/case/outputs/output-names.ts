@@ -73,7 +73,8 @@ export class OutputNames {
         if (laterOutputs.some((later) => spellingsOf(later).includes(name))) {
           this.warnOfLaterOutput(name, meaning, warn);
         }
-        // The parser looks up parameters itself.
+        // The parser is left to look up a parameter itself. Given only the value, it could not tell that the name is
+        // a parameter, and its warnings about units, as in "293 K", depend on that.
         return meaning?.kind === 'parameter' ? undefined : meaning?.expression;
       },
       suggestedNames: () => {

@@ -32,6 +32,8 @@ export class SourceMap {
   /** "file:line:column" for an offset into the text. */
   position(offset: number): string {
     const { line, col } = this.lineCounter.linePos(offset);
+    // `linePos` counts from 1 for every offset from 0 on, even in an empty text. The bounds guard against a negative
+    // offset, which the `yaml` package allows for an error that has no position.
     return `${this.file}:${Math.max(line, 1)}:${Math.max(col, 1)}`;
   }
 
