@@ -19,7 +19,8 @@ export function exportContent(
 ): Content | Promise<Content> {
   const { rows, outcome } = results;
   if (kind === 'html') return reportOfResults(results, ['ritzlab', ...process.argv.slice(2)].join(' '));
-  // A study keeps no single solution, so its picture shows the convergence.
+  // Only `run` and `solve` keep a solution. The other commands refuse vtu and mtx beforehand, and their picture has
+  // charts of the rows: the convergence, and the results against any swept parameters.
   if (!outcome) return pictureFile(kind, studyPicture(rows, titles));
   if (!isDrawable(outcome)) {
     throw new Error(`no .${kind} file is written, since the solve failed: ${outcome.row.message}`);

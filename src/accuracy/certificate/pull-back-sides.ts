@@ -28,6 +28,7 @@ export interface CellSides {
   readonly naturalSides: NaturalSide[];
   readonly dirichletSides: DirichletSide[];
   readonly tiedSides: CellSide[];
+  /** Why the data is not smooth, as a bit set of the flags of a `ValueRange`. */
   causes: number;
   hasUnboundedData: boolean;
 }
@@ -112,6 +113,8 @@ export class SidePullBack {
     formula: Expression,
     [value, ...gradient]: readonly ValueRange[],
   ): DirichletSide {
+    // Data with no bound adds nothing here, since `hasUnboundedData` then makes the certificate an estimate. If only
+    // the gradient has no bound, as for √x, V is taken to be no more than the height.
     const height = finiteOrZero(value.unresolved);
     const ofRipples = Math.sqrt(height * totalUnresolved(gradient) * chordLength(this.mesh, facetOf(cell, side)));
     return {

@@ -134,6 +134,7 @@ export class VertexEquations {
       if (kind !== 'natural') {
         return Math.max(MIN_RELATIVE_VARIATION * Math.abs(g[0]), largestMagnitude(g.slice(1, n + 1)));
       }
+      // The data g gives u a size of about g/(K/L + α). Without α, a large Robin term would inflate the tolerance.
       const fluxPerUnitOfU = this.sectors[sectorIndex].meanDiffusion / length + alpha[0];
       return largestMagnitude(g.slice(0, n)) / fluxPerUnitOfU;
     });
@@ -221,6 +222,7 @@ export class VertexEquations {
     let robinTerm = 0;
     for (let m = 0; m < n; m++) robinTerm += alpha[m] * u[n - 1 - m];
     const residual = outwardSign * this.fluxAcross(solution, ray, n - 1) + robinTerm - g[n - 1];
+    // The terms of u of degree n enter only through the flux, so dividing by K/L gives them coefficients of order 1.
     return (this.scales.length * residual) / this.sectors[end.sectorIndex].meanDiffusion;
   }
 

@@ -76,6 +76,7 @@ export function squareLayoutOf({ skeleton }: Element, { pieces: cells }: SquareG
   return { fieldCount: fields.length, hasVertexValues, unknowns, unknownOfDof, rules };
 }
 
+/** Dofs on an edge match if their fractions t agree to `SAME_POINT`. The factor 2 covers the diagonal's length, √2. */
 function isSameField(a: LatticeField, b: LatticeField): boolean {
   return a.kind === b.kind && distanceBetween(a.point, b.point) < 2 * SAME_POINT;
 }

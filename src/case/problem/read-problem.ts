@@ -39,6 +39,7 @@ export function readProblem(values: CaseValues): Problem {
     regions,
     conditions,
     exact,
+    // A feature that the case does not use is left undefined. An empty list would count as having point sources.
     pointSources: pointSources.length > 0 ? pointSources : undefined,
     isAxisymmetric: data.axisymmetric ? true : undefined,
   };
@@ -50,7 +51,7 @@ function defaultCondition(place: string, exact: Formula | undefined): Condition 
   return { name: 'all', place, kind: 'dirichlet', value: exact ?? { expression: ZERO, place } };
 }
 
-/** The point sources, without those of strength 0. */
+/** The point sources. One of strength 0 is left out, so that later steps do not take u to be singular at its point. */
 function readPointSources(values: CaseValues): PointSource[] {
   const { document } = values;
   const sources = (document.value.point_sources ?? []).map((source, k) => ({

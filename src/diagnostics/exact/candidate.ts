@@ -104,6 +104,7 @@ export class Candidate {
   ) {
     const { mesh } = setting;
     const bounds = outerBounds(mesh);
+    // The shorter extent sets the sample distance, so that the samples stay close to a line in a thin domain too.
     const width = Math.min(bounds.right - bounds.left, bounds.top - bounds.bottom);
     this.domainSize = sizeOfBox(bounds);
     // The faces of slits have been moved off their line, and the samples must clear that too.
@@ -135,7 +136,8 @@ export class Candidate {
     const states = [1, 2, 4].map((multiple) => this.stateAt(addScaledVector(point, normal, multiple * step), cell));
     const values = states.map(({ u }) => u);
     const normalFluxes = states.map(({ fluxX, fluxY }) => fluxX * normal[0] + fluxY * normal[1]);
-    // An error in the normal mixes some of the tangential flux into the normal one.
+    // An error in the normal mixes some of the tangential flux into the normal one. The relative tolerance is added
+    // as a share of the local flux, which near a singularity is far above the mean that `tolerance.flux` is based on.
     const errorOfNormal =
       (uncertainty.angle + RELATIVE_MISFIT_TOLERANCE) * Math.hypot(states[0].fluxX, states[0].fluxY);
     return { u: extrapolateToLine(values), flux: extrapolateToLine(normalFluxes, errorOfNormal) };

@@ -50,6 +50,8 @@ function crowdedArcs(segments: readonly Segment[], points: readonly Point[]): Se
   const hulls = segments.map((segment) => hullOf(segment, points));
   const crowded = new Set<Segment>();
   const checkPair = (a: number, b: number): void => {
+    // Hulls with a common end always touch there. Their arcs cannot cross, since each is nearly flat and a sharp angle
+    // beside an arc has been cut off as a wedge.
     const shareAnEnd = new Set([segments[a].from, segments[a].to, segments[b].from, segments[b].to]).size < 4;
     if (shareAnEnd || hulls[a].sagitta + hulls[b].sagitta === 0) return;
     if (hasSeparatingSide(hulls[a], hulls[b]) || hasSeparatingSide(hulls[b], hulls[a])) return;

@@ -38,7 +38,10 @@ export function withSignificantDigits(value: number, digits: number): string {
   return needsExponent ? value.toExponential(digits - 1) : value.toPrecision(digits);
 }
 
-/** The values in a row of the parameters that its study sweeps: "k=2, p=0.125". */
+/**
+ * The values in a row of the parameters that its study sweeps: "k=2, p=0.125". Curves are grouped by this text, so it
+ * has 12 digits, which keep close values apart and still hide round-off.
+ */
 export function sweepText({ sweep }: Pick<Row, 'sweep'>): string {
   return Object.entries(sweep)
     .map(([name, value]) => `${name}=${briefNumber(value, 12)}`)
