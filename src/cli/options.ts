@@ -121,7 +121,10 @@ export function pictureOptions(args: PictureOptions & { out: string[] }): Pictur
 
 export const REFINE_OPTION = { refine: singleOption('refine', 'Halve h this many times', parseNumber) };
 
-/** The library's options for the flags of `CASE_OPTIONS`. */
+/**
+ * The library's options for --set and --threads, with the command line's warnings and wording. The other flags of
+ * `CASE_OPTIONS` need no translation, since yargs also gives them as `maxDofs` and `allowDiscontinuous`.
+ */
 export function commonOptions(args: { set: string[]; threads?: Threads }): {
   set: Overrides;
   warn: Warn;

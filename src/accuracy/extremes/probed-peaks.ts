@@ -99,8 +99,9 @@ class ProbedPeak {
   }
 
   /**
-   * Upper ends for sign·u on a candidate. The pollution at the peak is assumed to hold there too. A near cell adds its
-   * own local error to that, and a distant cell the largest one among itself and its neighbours.
+   * Upper ends for sign·u on a candidate. The pollution at the peak is assumed to hold there too. A near cell, which
+   * touches the probed one and shares neighbours with it, adds only its own local error. A distant cell adds the
+   * largest one among itself and its neighbours, to cover their pollution, which the probe does not measure there.
    */
   estimatesOn(cell: number): Maximum[] {
     const { errors } = this.search;

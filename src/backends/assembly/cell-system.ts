@@ -25,9 +25,12 @@ export interface CellSystem {
   readonly size: number;
   /** The constant that has been taken off u, so that differences of u lose no digits to its size. */
   readonly offset: number;
-  /** The integrals over cells, as they are for u itself. */
+  /**
+   * The integrals over cells, as they are for u itself. The solvers read only their principal part K∇u·∇v, which is the
+   * same for w.
+   */
   readonly cellTerms: CellTerms;
-  /** The integrals over facets, as they are for w. */
+  /** The integrals over facets, as they are for w, so that a flux g − α·u can be found as (g − α·offset) − α·w. */
   readonly facetTerms: readonly FacetTerms[];
   readonly matrices: CellMatrices;
   /** On the dofs that are left, the condensed load. On the others, the right side for their back-substitution. */
@@ -43,7 +46,10 @@ export interface CellSystem {
   interiorEnergy: number;
 }
 
-/** The value l(1) of the linear form ∫f·v dx + ∫g·v ds, in its parts. Loads at points count with f. */
+/**
+ * The value l(1) of the linear form ∫f·v dx + ∫g·v ds, in its parts. Loads at points count with f. The form is that for
+ * w, so f stands here for f − c·offset, and g for g − α·offset.
+ */
 export interface LoadTotals {
   /** ∫f dx */
   overCells: number;

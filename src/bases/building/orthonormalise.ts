@@ -28,7 +28,10 @@ export interface Recombination {
   readonly toWritten: number[][];
 }
 
-/** Polynomials of a higher total degree are left as they are. This admits Q13. */
+/**
+ * Polynomials of a higher total degree are left as they are. This admits Q13. On [0, 1], the share of xⁿ outside the
+ * span of the lower powers is (n!)²/(2n)!, which falls to `MIN_INDEPENDENT_SHARE` at about this degree.
+ */
 const MAX_TOTAL_DEGREE = 26;
 /** A polynomial with less than this share outside the span of others is in it, but for its rounded constants. */
 const MIN_INDEPENDENT_SHARE = 1e-14;
@@ -160,7 +163,8 @@ function gramSchmidt(
 /**
  * Entry (k, m) of the argument is the inner product of orthonormal function k with target function m. The result
  * rotates that basis to the one which Gram–Schmidt makes of the targets' projections on its span. With the modes for
- * targets, the rotated basis depends on the span alone, and not on how it was written, and so shares its symmetries.
+ * targets, the rotated basis depends on the span alone, and not on how it was written. If a reflection preserves the
+ * span, and each mode is even or odd under it, then so is each rotated function.
  */
 function rotationToward(innerProducts: Matrix): Matrix {
   const rows: Float64Array[] = [];

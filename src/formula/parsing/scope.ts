@@ -13,7 +13,10 @@ export interface Scope {
   get(name: string): number | undefined;
   /** Looks up a name before everything else, so that it hides a parameter. */
   overridingValue?(name: string): Expression | undefined;
-  /** Looks up a name of this context, such as the polar radius r. A parameter with exactly that spelling hides it. */
+  /**
+   * Looks up a name of this context, such as the polar radius r. A parameter with exactly that spelling hides it. If a
+   * parameter differs only in letter case, as R does, the scope chooses: by giving undefined it lets r stand for R.
+   */
   contextValue?(name: string): Expression | undefined;
   /** The names to suggest for an unknown one, in place of the built-in names. */
   suggestedNames?(): string[];
@@ -92,7 +95,8 @@ function guessMeaning(name: string, valueNames: readonly string[]): string | und
 
 /**
  * Throws unless a parameter may have this name. Of the built-in names only e may be taken, since it often stands for an
- * eccentricity.
+ * eccentricity. The word "exact" is reserved too, since a source or a boundary value that is written so is derived from
+ * the exact solution.
  */
 export function checkParameterName(name: string): void {
   if (!/^[\p{L}_][\p{L}\d_₀-₉]*$/u.test(name) || name.includes('π')) {

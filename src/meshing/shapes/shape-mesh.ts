@@ -48,7 +48,7 @@ export function shapeMesh(shape: Shape, kind: CellKind): Mesh {
   return withCellKind(isDistorted || isGradedAlongRays ? largestAngleFirst(triangles) : triangles, kind);
 }
 
-/** The coordinates of the grid lines along an axis, 0 for x or 1 for y. Those of a triangle are always even. */
+/** The coordinates of the grid lines along an axis, 0 for x or 1 for y. A triangle's are always evenly spaced. */
 function gridLines(shape: Shape, axis: number): Float64Array {
   const { name, origin, size, cells } = shape;
   const n = cells[axis];

@@ -111,6 +111,7 @@ function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
   const measured = timePhase('measures', () => measureRowFields(model, solved, comparison, locations, warn));
   const prediction = timePhase('measures', () => predictConvergence(model, result, measured, job.wording));
   const referenceErrors = job.reference && !comparison ? errorsAgainstReference(model, result.solution) : undefined;
+  // The order of the notes matters only for reading. Those on single figures come after those on the whole solve.
   const note = joinNotes([
     referenceErrors?.note,
     ...model.notes,
