@@ -38,6 +38,7 @@ export function sampleCell(mesh: Mesh, map: CellMap, rule: ModalRule, kernel: Ke
     const b = jacobians[4 * point + 1];
     const c = jacobians[4 * point + 2];
     const d = jacobians[4 * point + 3];
+    // K is taken as it is. The bounds divide by it, so 0 cannot stand in for a sample that is not finite.
     const xx = data[5 * point];
     const xy = data[5 * point + 1];
     const yy = data[5 * point + 2];

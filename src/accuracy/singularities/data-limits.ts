@@ -17,7 +17,10 @@ export interface Limit {
 
 /** The data is sampled at these multiples of a small distance from the vertex. */
 const SAMPLE_MULTIPLES = [1, 4, 16, 64];
-/** The limit is taken to differ from the nearest sample by at most this many times as much as the next sample does. */
+/**
+ * The limit is taken to differ from the nearest sample by at most this many times as much as the next sample does. A
+ * power rᵃ needs 1/(4ᵃ − 1), so this covers a down to about 0.035, with a wide margin for data that is not slow.
+ */
 export const LIMIT_SAFETY_FACTOR = 20;
 /** The same factor for slow data. It covers rᵃ down to a = 1/1000, below which rᵃ cannot be told from a logarithm. */
 const SLOW_LIMIT_SAFETY_FACTOR = 1000;
@@ -67,9 +70,12 @@ export function slowLimit(
   const coordinateRoundOff = Number.EPSILON * largestMagnitude(vertex);
   const growth = ratio - 1;
   // Both are relative errors of d₀/(ρ − 1): from a ρ that is not constant, and from round-off in the distances.
+  // A change in ρ counts 1/(ρ − 1) times, and a drift in ρ builds up over about as many steps toward the vertex.
   const errorOfMixedPowers = Math.abs(differences[2] / differences[1] - ratio) / growth ** 2;
   const errorOfCoordinates = coordinateRoundOff / distanceBetween(vertex, nearestPoint) / growth;
   const relativeError = EXTRAPOLATION_SAFETY_FACTOR * (errorOfMixedPowers + errorOfCoordinates);
+  // The differences have a finite sum only if ρ > 1. Data such as 1/log r or sin(log r) can show such a ρ too, and is
+  // told from a power by its drift.
   if (growth > 0 && relativeError < 1) {
     const correction = differences[0] / growth;
     const limit = nearestValue - correction;

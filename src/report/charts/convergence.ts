@@ -22,6 +22,7 @@ const COSTS = {
 };
 export type Cost = keyof typeof COSTS;
 
+/** The six markers and three patterns of dashes in chart.ts tell this many curves apart without colour. */
 const MAX_CURVES = 18;
 /** A swept parameter gets a logarithmic axis if its values are positive and span at least this factor. */
 const MIN_LOG_AXIS_RATIO = 50;

@@ -21,7 +21,10 @@ import { croppingRemark, frameOnMesh, visibilityTest } from './visible-part.js';
 const MAX_DRAWN_CELLS = 20_000;
 /** With more cells than this, their edges are drawn thinner. */
 const MAX_CELLS_FOR_THICK_EDGES = 3000;
-/** At most this many regions, and as many sets of edges, are marked and named. */
+/**
+ * At most this many regions, and as many sets of edges, are marked and named, which keeps the legend short. The exact
+ * number is a free choice. The caption counts the names that are left out.
+ */
 const MAX_NAMED_GROUPS = 22;
 /** Once the colours are used up, they are repeated with the next of these patterns of dashes. */
 const DASH_PATTERNS = [undefined, '8 3', '2 3'];
