@@ -13,6 +13,7 @@ function inflatedTextOf(id: string): Promise<string> {
   const binary = atob(String(byId(id).textContent));
   const bytes = new Uint8Array(binary.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  // This stream has the bytes ready at once, whereas that of a Blob would first have to read them asynchronously.
   const deflated = new ReadableStream<Uint8Array<ArrayBuffer>>({
     start(controller) {
       controller.enqueue(bytes);

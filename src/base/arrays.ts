@@ -31,7 +31,7 @@ export function largestMagnitude(values: ArrayLike<number>): number {
   let largest = 0;
   for (let i = 0; i < values.length; i++) {
     const size = Math.abs(values[i]);
-    // NaN fails the comparison, and `Math.max` then keeps it.
+    // The comparison saves the slower `Math.max` on most entries. NaN fails it, and `Math.max` then keeps the NaN.
     if (!(size <= largest)) largest = Math.max(largest, size);
   }
   return largest;

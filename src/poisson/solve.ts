@@ -30,6 +30,7 @@ export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOpt
   const solver = new LinearSolver(linearSystem(discrete), options);
   const refined = system.workspace.scoped(() => {
     const onSkeleton = solveWithRefinement(discrete, solver, options.tolerance ?? defaultTolerance(discrete));
+    // The phase "measures" is the work after the linear solve, which includes computing the figures and error norms.
     timePhase('measures', () => recoverInterior(system, onSkeleton.field));
     system.matrices.discard();
     return onSkeleton;

@@ -113,7 +113,7 @@ class FacetSearch {
   /**
    * Adds what may lie between the samples, by branch and bound with interval arithmetic. A piece is halved until it is
    * too low, or smooth enough for samples. At a singular point itself intervals give the formula's whole range, so that
-   * is left to the limits.
+   * is left to the limits at the facet's ends. Grading has made each known singular point a vertex of the mesh.
    */
   addUnresolved(facet: number, data: Expression): void {
     const inset = this.insetOn(facet);
@@ -125,6 +125,7 @@ class FacetSearch {
       const unresolved = range.unresolved;
       const roundOff = SUM_ROUND_OFF * Math.abs(this.bestValue);
       if (upperBound <= this.bestValue + roundOff) continue;
+      // A piece that is only a few insets long is lost in the round-off of the coordinates, so it is not halved.
       const isAtRoundOff = to - from < 4 * inset;
       if (unresolved > roundOff && !isAtRoundOff && halvings < MAX_HALVINGS) {
         halvings++;

@@ -41,6 +41,7 @@ export const widestOf = (strips: readonly Strip[]): Strip =>
 /** Describes strips, as in "a crack 3 long and up to 0.1 wide, at (1, 2)". Those that join end to end count as one. */
 export function describeStrips(strips: readonly Strip[], singular: string, plural: string, widthWord = 'wide'): string {
   const { maxWidth, widestPoint } = widestOf(strips);
+  // The ends of two strips that join may lie on opposite curves, about a width apart. Twice that leaves a margin.
   const isApartFrom = (strip: Strip, point: Point): boolean =>
     strip.ends.every((end) => distanceBetween(point, end) > 2 * maxWidth);
   const freeEnds = strips.flatMap((strip) =>

@@ -38,11 +38,13 @@ export function coarsestShape(shape: Shape): Shape {
   const { name, origin, size, cells, arm } = shape;
   // An L-shape needs a grid line at the end of its arm.
   const fitsArm = (count: number): boolean => name !== 'l-shape' || (armCells(shape) * count) % cells[0] === 0;
+  // With at least two squares each way, no cell reaches from one side of the bounding box to the opposite one.
   let countOnShorterSide = 2;
   while (!fitsArm(countOnShorterSide)) countOnShorterSide++;
   const countOn = (side: number): number =>
     countOnShorterSide * Math.min(MAX_ASPECT, Math.round(side / Math.min(...size)));
   const coarseCells: Point = [countOn(size[0]), countOn(size[1])];
+  // Mirrored diagonals favour neither direction, so they keep more of the domain's symmetry than falling ones.
   return { name, origin, size, arm, cells: coarseCells, split: 'mirrored', grading: 1, distortion: 0 };
 }
 

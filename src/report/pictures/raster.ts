@@ -195,6 +195,7 @@ class Painter {
         values[q] = NaN;
         continue;
       }
+      // The raster reaches half a pixel past its outer centres. Another half makes sure that points on the frame count.
       const isVisible = xs[q] > -1 && ys[q] > -1 && xs[q] < width && ys[q] < height;
       if (!isVisible) continue;
       this.low = Math.min(this.low, values[q]);

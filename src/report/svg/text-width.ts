@@ -1,5 +1,6 @@
 // Estimates the width of text, and fits text into a width. A picture cannot measure its text, since the viewer chooses
-// the font, so these estimates are for the widest font in common use.
+// the font, so these estimates are for a wide one. They are roughly the widths of DejaVu Sans, the widest of the fonts
+// that a picture asks for.
 
 import { sumOf } from '../../base/arrays.js';
 

@@ -148,6 +148,7 @@ export function interpolateClassically(
   for (let i = first; i < end; i++) {
     const isCoarse = coarseIndexOf[i] >= 0;
     const rowEnd = ends[i];
+    // This is only an upper bound. A fine row takes at most one entry for each neighbour, and leaves the rest free.
     const maxEntries = isCoarse ? 1 : rowEnd - starts[i] + 1;
     if (next + maxEntries > blockEnd) {
       next = claimBlock(allocation, maxEntries);
@@ -192,6 +193,8 @@ export function interpolateClassically(
       }
     }
 
+    // The denominator is at least the row's sum, so it is positive unless the row is far from diagonally dominant. If
+    // it is not positive, the weights would be infinite or of the wrong sign, so the point is left to the smoother.
     for (let k = newStart; k < next; k++) {
       newIndices[k] = coarseIndexOf[newIndices[k]];
       newValues[k] = denominator > 0 ? -newValues[k] / denominator : 0;
