@@ -10,8 +10,8 @@ import type { PiecewiseSmooth, Space } from './space.js';
 /** A function that gives its value and gradient in each cell of a mesh. */
 export interface DiscreteFunction extends PiecewiseSmooth {
   /**
-   * Entries 3·q and the next two are u, ∂u/∂x and ∂u/∂y at point q of a rule on the cell. They last until the next
-   * call.
+   * Entries 3·q and the next two are u, ∂u/∂x and ∂u/∂y at point q of a rule on the cell. An implementation may
+   * reuse the array, so they are valid only until the next call.
    */
   sample(cell: number, rule: MappedRule): Float64Array;
 }

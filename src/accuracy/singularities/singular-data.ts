@@ -80,7 +80,8 @@ export class SingularData {
 
   private ofReaction(material: Material): DataTerm[] {
     return this.sites.inDomain(material.reaction.expression, material).map((site) => {
-      // A reaction that has no integral forces u to 0, and changes the exponents.
+      // A reaction that has no integral forces u to 0, and changes the exponents. The test is conservative: unlike that
+      // of the source, it makes no allowance for a Dirichlet side or the axis.
       if (!isIntegrable(site.power, site.isLine ? 1 : 2)) {
         return unknownTermAt(site, 'solution', `the strongly singular reaction ${placeWords(site)}`);
       }
@@ -153,7 +154,10 @@ function dataTermAt(site: SingularSite, gain: number, causeAtPoint: string): Dat
   return unknownTermAt(site, hasFiniteEnergy ? 'gradient' : 'solution', mixedCause);
 }
 
-/** The term at a site that the analysis does not cover. `unknown` says what may be unbounded there. */
+/**
+ * The term at a site that the analysis does not cover. `unknown` says what may be unbounded there. The weakest verdict,
+ * `solution`, also serves where u is bounded but its energy may be infinite.
+ */
 function unknownTermAt(site: SingularSite, unknown: 'solution' | 'gradient', cause: string): DataTerm {
   const { point, isLine, covers } = site;
   return { point, isLine, covers, unknown, cause, exponent: GUESSED_EXPONENT };

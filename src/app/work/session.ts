@@ -198,6 +198,7 @@ export class Session {
         showMarkup(byId(id), content);
         if (!isCurrent()) return;
         byId(work.choices.view).classList.remove('stale');
+        // The Element view does not solve the case, so its result does not show that the work is safe to return to.
         if (work.choices.view !== 'element') this.lastShown = { work: this.work, hasSameFiles: true };
       },
       accept: (answer) => {

@@ -12,7 +12,8 @@ const EDGE_RULE_DEGREE = 4;
 
 /** The area of each cell. On a body of revolution it is the volume that the cell sweeps. */
 export function cellAreas(mesh: Mesh): Float64Array {
-  // With m Gauss points each way, det J of a map of order m is integrated exactly. The factor 2πr takes one more.
+  // With m Gauss points each way, det J of a map of order m is integrated exactly. A body of revolution gets one more
+  // point, since the factor 2πr raises the degree of the integrand.
   const mapOrder = mesh.curves?.order ?? 1;
   const order = mesh.isRevolved ? mapOrder + 1 : mapOrder;
   const ruleOf = perKind((kind) => new MappedRule(mesh, kind, cellRule([CORNERS[kind]], order)));

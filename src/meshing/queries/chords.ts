@@ -18,9 +18,12 @@ const DEGREE = Math.PI / 180;
 const MAX_TURN = 52 * DEGREE;
 /** A smaller turn in radians, or a smaller sagitta over length, is the round-off of a mesh file. */
 const MIN_TURN = 1e-6;
-/** The turns along a run of chords add up to this at least. */
+/** The turns along a run of chords add up to this at least. A run that turns less is taken for a straight side. */
 const MIN_TOTAL_TURN = 3 * DEGREE;
-/** A single edge is a chord only if it turns by less than this at each end. The turns of a chamfer are larger. */
+/**
+ * A single edge is a chord only if it turns by less than this at each end. This admits the middle one of three chords
+ * of a quarter circle, which turns by 30°, but not the chamfer of a right angle, which turns by 45°.
+ */
 const MAX_TURN_OF_SINGLE_CHORD = 31 * DEGREE;
 /** The two turns of a single chord must also be equal to within this share. */
 const EQUAL_TURNS = 0.01;

@@ -63,7 +63,10 @@ export class Sheet {
   }
 }
 
-/** The delimiter is the candidate that occurs most often in the header, which is the first line with a letter. */
+/**
+ * The delimiter is the candidate that occurs most often in the header. That is the first line with a letter, since
+ * blank rows, which a spreadsheet may save as ";;;", can come before it.
+ */
 function guessDelimiter(text: string): string {
   const headerLine = /.*\p{L}.*/u.exec(text)?.[0] ?? '';
   const cellCount = (delimiter: string): number => headerLine.split(delimiter).length;

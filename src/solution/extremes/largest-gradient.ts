@@ -21,7 +21,10 @@ const MAX_COARSE_DIVISIONS = 20;
  * equally spaced nodes are among the points.
  */
 const FINE_DIVISIONS = 30;
-/** For an element whose functions are smooth only on each of several pieces of the cell. */
+/**
+ * The intervals each way on each piece, for an element whose functions are only piecewise smooth. A piece is a fraction
+ * of the cell, so it gets fewer than a whole cell does.
+ */
 const FINE_DIVISIONS_PER_PIECE = 10;
 
 /** The largest ‖∇u‖ over all cells, their sides and corners included. */
@@ -77,7 +80,11 @@ class GradientObjective implements Objective {
   }
 }
 
-/** Whether ‖∇u‖ is taken to be largest at a corner, as for linear and bilinear functions on straight cells. */
+/**
+ * Whether ‖∇u‖ is taken to be largest at a corner. That is exact for a linear function on a straight triangle, and for
+ * a bilinear one on any straight convex quadrilateral. There ∇u is an affine function of the reference coordinates
+ * divided by det J, which is affine and positive, so its norm is quasiconvex.
+ */
 function isSteepestAtCorner(mesh: Mesh, { degree }: LocalSolution): boolean {
   return degree <= 1 && mesh.curves === undefined;
 }

@@ -65,7 +65,7 @@ function analyticMethod(values: OptionValues, sweepOptions: SweepOptions): Metho
     solve({ problem }, mesh, warn) {
       const grid = gridFor(problem, mesh);
       const solved = solveAnalytic(grid, checkedSetting(problem, grid.mesh, warn), { ...sweepOptions, degree });
-      // No order in h is promised for this form.
+      // This form shows order 4 in L2 on a smooth case, but we know of no proof, so no order in h is promised.
       return omseResult(solved, { order: null }, warn);
     },
   };
@@ -82,6 +82,7 @@ function splineMethod(values: OptionValues, sweepOptions: SweepOptions): Method 
     solve({ problem }, mesh, warn) {
       const grid = gridFor(problem, mesh);
       const solved = solveSpline(grid, checkedSetting(problem, fineMesh(grid, r), warn), { ...sweepOptions, r, form });
+      // The solution lies in the bilinear space of the fine grid, which has order 2 in L2.
       return omseResult(solved, { order: 2 }, warn);
     },
   };

@@ -38,7 +38,10 @@ const MAX_COORDINATE = 1e6;
 
 /** A rise between two minima by less than this fraction of the value is noise, and does not separate their basins. */
 const MIN_RELATIVE_RIDGE = 1e-7;
-/** Where on the segment between two minima a ridge is looked for, the likeliest place first. */
+/**
+ * Where a ridge is looked for, as fractions of the way from a candidate to a known minimum. The likeliest places come
+ * first: the middle, and then close to the candidate, where the rim of a small basin would be.
+ */
 const RIDGE_SAMPLES = [0.5, 0.05, 0.25, 0.75, 0.95];
 
 /** This is near the step at which truncation and round-off balance in a finite difference of fourth order. */
