@@ -77,7 +77,8 @@ export function solveSpline(grid: Grid, setting: Setting, options: SplineOptions
 
   const { field, nodalFluxes, condensedEnergy } = fineSolutionOf(fine, ansatz, discrete.constraints);
   const iterations = history.length - 1;
-  // `minFlow` is the total flux that would count as round-off in the balance of fluxes. None is allowed for here.
+  // `minFlow` is the total flux that would count as round-off in the balance of fluxes. It is estimated by the ordinary
+  // solver's iterative refinement, which does not run here, so the balance is judged against the computed flow alone.
   const solved = measureGalerkin({ discrete, field, nodalFluxes, condensedEnergy, minFlow: 0, iterations });
   const nodes = vertexCount(grid.mesh);
   const optimisedValues = independentHalves(ansatz, form) * (r - 1);

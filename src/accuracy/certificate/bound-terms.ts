@@ -73,8 +73,9 @@ export class CellTerms {
       this.squaredFluxDistance(fine, solution.flux) * (1 + unresolvedDiffusion) * margin +
       reaction * dot(solution.error, solution.error);
 
-    // Unbounded data leaves no proof to keep. A thin cell along a singular side then counts by the direction in which
-    // its data varies, which is that of the largest pulled-back K.
+    // With unbounded data the result is only an estimate. In a thin cell along a singular side, the data varies across
+    // the cell, where the pulled-back K is largest, so the smallest eigenvalue would overstate the error. In a
+    // well-shaped cell with an isotropic K, the two eigenvalues are of the same order.
     const diffusion = v.data.hasUnboundedData ? v.data.maxDiffusion : v.data.minDiffusion;
     // Under a strong reaction, ‖w‖ ≤ |||w|||/√c is sharper than Poincaré's inequality, and covers the mean too.
     const isReactionDominated = minReaction * POINCARE_CONSTANT ** 2 > diffusion;
@@ -83,10 +84,14 @@ export class CellTerms {
     const remainderNorm =
       l2Norm(rule, remainder) + QUADRATURE_SAFETY * residual.netSourceChange + residual.netSourceAllowance;
 
+    // The margin on the distance is relative, and vanishes as σ nears K∇v. So the quadrature error and the round-off in
+    // K∇v itself get an absolute allowance, which division by √K turns into the root of an energy.
     const fluxQuadratureError = QUADRATURE_SAFETY * residual.fluxChange + SUM_ROUND_OFF * residual.fluxNorm;
     const ofUnresolvedDiffusion = unresolvedDiffusion * residual.energySeminorm;
     // The rest of the flux allowance is for what v still lacks of the Dirichlet data.
     const ofDirichletGap = residual.fluxAllowance - ofUnresolvedDiffusion;
+    // If the true K is k times the sampled one, with 1/(1 + δ) ≤ k ≤ 1 + δ for δ = `unresolvedDiffusion`, then the
+    // error of K∇v in the norm of K⁻¹ is |k − 1|/√k ≤ δ/√(1 + δ) times the energy seminorm of v.
     const oscillation =
       remainderNorm * weight +
       fluxQuadratureError / Math.sqrt(diffusion) +

@@ -102,7 +102,8 @@ export class CellQuadrature<R extends MappableRule> {
   reinit(cell: number): void {
     if (this.tryGaussRules(cell)) return;
     // A projection keeps the integrals against polynomials of a degree below its order, which must therefore exceed the
-    // degree of the product of the shape functions and det J.
+    // degree of the product of the shape functions and det J. The n Gauss points that constant data needs integrate a
+    // matrix up to degree 2n − 1, distortion included. So a degree of n is allowed for each shape factor.
     const { resolution, shapeFactors } = this.options;
     const order = shapeFactors * (resolution.degree + 1 + this.extraPointsOn(cell)) + 1;
     this.replaceByProjections(cell, this.sample(cell, order));
@@ -138,7 +139,8 @@ export class CellQuadrature<R extends MappableRule> {
         if (integration.resultCount * this.tableColumns(order) > MAX_TABLE_ENTRIES) return undefined;
         const mapped = mapPoints(cellRule(resolution.pieces, order).points);
         const atPoints = data.map(({ formula }) => substitute(formula.expression, mapped.x, mapped.y));
-        // Equal formulas get the very same expression, by which the integration recognises a scalar coefficient.
+        // Equal formulas that vary get the very same expression, so that the integration recognises a scalar
+        // coefficient and evaluates it once. A constant costs nothing to evaluate, and need not be shared.
         const values = data.map(({ constant }, k) => atPoints[constant === undefined ? firstEqual(data, k) : k]);
         const areResolved = this.varying.map((k) => this.testOf(order).conditionIn(program, data[k], values[k]));
         return allOf([...areResolved, integration.integrate(program, order, mapped, values)]);
@@ -196,7 +198,8 @@ export class CellQuadrature<R extends MappableRule> {
     for (const [k, projection] of this.projectionsOf(order).entries()) {
       const f = data[this.varying[k]];
       const out = values[this.varying[k]];
-      // A coefficient that had no integral on an earlier cell keeps its samples here too, unless it has jumps or kinks.
+      // A coefficient that had no integral on an earlier cell keeps its samples here too. One with jumps or kinks is
+      // still projected, since it may be integrable on this cell, and samples would integrate a jump poorly.
       if (log.sampledCoefficients.has(f.place) && !f.branchKernel) continue;
 
       const noise = Math.max(f.typicalNoise, f.noiseAt(rule.points));

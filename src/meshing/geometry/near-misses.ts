@@ -122,6 +122,7 @@ function areMeantToCoincide(
     const isCrossing = (contact: Point): boolean =>
       corners.every((corner) => distanceBetween(corner, contact) > 2 * tolerance);
     const maxAspect = contacts.some(isCrossing) ? MAX_ASPECT_FROM_CROSSING : MAX_ASPECT_FROM_CORNER;
+    // A blunter taper counts too if, continued along the whole shorter side, it would open by no more than a hairline.
     if (aspect <= maxAspect || aspect * shorterLength <= HAIRLINE * shapeSize) return true;
   }
   const roundedCurves = sources.map(({ shape, side }) => ({ curve: side.curve, rounding: shapes[shape].rounding }));
@@ -135,6 +136,7 @@ function isExplainedByRounding(
   shapeSize: number,
   tolerance: number,
 ): boolean {
+  // This limit is 0 unless an arc's ends must have been rounded. Rounding then explains a gap of even width too.
   if (maxWidth < maxArcRoundingGap(curves)) return true;
   const taper = maxWidth - minWidth;
   // Two whole ellipses that coincided would have been rounded alike, so what lies between them counts as a layer.
