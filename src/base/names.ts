@@ -20,7 +20,7 @@ export function matchName(name: string, choices: readonly string[], noun: string
   return match;
 }
 
-/** The message for a name that matches no choice. It suggests the nearest choice, and lists them all. */
+/** The message for a name that matches no choice. It suggests the nearest, and lists up to `MAX_LISTED` choices. */
 export function unknownNameMessage(name: string, choices: readonly string[], noun: string): string {
   if (choices.length === 0) return `unknown ${noun} "${name}"; there are none to choose from, so remove it.`;
   const nearest = nearestName(name, choices);

@@ -89,6 +89,7 @@ function meansOf(formulas: readonly Expression[], rule: Rule): { mean: number; m
  * other way, how its moments follow from this cell's. Throws if a reversed weight is not in the span.
  */
 function reversalMatrix(weights: readonly Expression[], written: readonly WrittenWeight[]): number[][] {
+  // The fit needs more points than there are weights, or else any reversed weight would fit with no misfit.
   const rule = meanRule('edge', 2 * MOMENT_POINTS);
   const forward = formulasOnRule(weights, rule);
   const useSvd = true;
@@ -96,6 +97,8 @@ function reversalMatrix(weights: readonly Expression[], written: readonly Writte
     const reversed = formulasOnRule([substitute(weight, subtract(ONE, X), Y)], rule);
     const factors = solve(forward, reversed, useSvd);
     const misfit = forward.mmul(factors).sub(reversed).norm();
+    // More weights reach higher degrees, and round-off in t changes a polynomial of degree n by up to about n² times as
+    // much, relative to its size (Markov's inequality).
     return misfit <= FIT_ROUND_OFF * reversed.norm() * weights.length ** 2 ? factors : undefined;
   };
   return weights.map((weight, k) => {

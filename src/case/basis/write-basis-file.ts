@@ -11,8 +11,9 @@ const FULL_PRECISION = { digits: 17 };
 
 /**
  * The text of a basis file, in YAML or JSON, that gives a basis without referring to any other. It holds the definition
- * with the basis's values of the parameters. If the definition is a mean of other bases, or is code, the file lists the
- * functions of `element` instead.
+ * with the basis's values of the parameters. If the definition is a mean of other bases, or an `ElementFamily`, whose
+ * elements are made by code, the file lists the formulas of `element` instead. It throws if the element has none, as
+ * with a `CodeElement` or a `HarmonicElement`.
  */
 export function basisFileText(
   definition: BasisDefinition,

@@ -34,6 +34,7 @@ function applyToIntervals(operator: Operator, operands: readonly NumberInterval[
   const [a, b, c] = operands;
   const setUnaryRange = UNARY_RANGES[operator];
   if (setUnaryRange) {
+    // The rules clamp an argument to the function's domain, so an argument that leaves the domain is caught first.
     // The domain of each of these functions is an interval, so a NaN shows at an end of the argument if anywhere.
     const leavesDomain = rangeAtCorners(operator, operands).some(Number.isNaN);
     return leavesDomain ? UNBOUNDED : intervalSetBy((out) => setUnaryRange(out, asRange(a)));

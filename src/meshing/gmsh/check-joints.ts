@@ -45,6 +45,7 @@ function unjoinedWarning(mesh: Mesh, abutting: AbuttingEdges): string | undefine
     edges.ends(edge).every((vertex) => coincident.has(vertex) || edges.ends(partner).includes(vertex));
   const mismatched = [...abutting].filter(([edge, partner]) => !hasMatchingEnds(edge, partner)).map(([edge]) => edge);
   if (mismatched.length > 0) {
+    // A long edge may abut along only a part of its length, so the middle of the shortest best marks the contact.
     const shortest = mismatched.reduce((a, b) => (lengthOfEdge(mesh, b) < lengthOfEdge(mesh, a) ? b : a));
     return (
       `cells abut at ${pointText(...centreOf(endsOfEdge(mesh, shortest)))} but are not joined, so nothing flows ` +

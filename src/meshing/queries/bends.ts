@@ -19,7 +19,10 @@ import { cross, addScaledVector, type Point } from '../../core/mesh/point.js';
 export const NO_BEND: Bend = [0, 0, 0];
 /** Isoparametric cells meet at slight angles, up to this many radians, that the true boundary does not have. */
 export const MAX_SPURIOUS_ANGLE = 0.05;
-/** Quadrature and pictures take an arc for a polynomial of this degree. */
+/**
+ * Quadrature and pictures take an arc for a polynomial of this degree when they choose how many points to use. The map
+ * of the cell still follows the exact arc, so this degree does not limit the accuracy of the geometry.
+ */
 const ARC_ORDER = 5;
 /** A cell is folded, or nearly so, if its bends take det J at a corner below this fraction of the straight cell's. */
 const MIN_JACOBIAN = 0.25;

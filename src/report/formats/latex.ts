@@ -55,6 +55,7 @@ export function sectionsAsLatex(sections: readonly Section[], warn?: Warn): stri
     'load a package for it, such as babel with fontenc, or fontspec in LuaLaTeX, ' +
     `and put \\newcommand{${UNICODE_COMMAND}}[1]{#1} in the preamble`;
   warn?.(`pdflatex needs a package for "${sample}", so that text prints as [?]; ${remedy}.`);
+  // The inner braces keep LaTeX from ever taking [?] for an optional argument.
   const fallback = `\\providecommand{${UNICODE_COMMAND}}[1]{{[?]}}`;
   return `% To print the text in ${UNICODE_COMMAND}, ${remedy}.\n${fallback}\n\n${body}`;
 }
@@ -186,7 +187,8 @@ function splitIntoParts(
  */
 function splitColumns(widths: readonly number[], keyCount: number): number[][] {
   const widthOf = (columns: readonly number[]): number => sumOf(columns, (c) => widths[c]) - COLUMN_GAP;
-  // The first column is always narrow enough to repeat. Of the other keys, the later ones are preferred.
+  // The first column is always narrow enough to repeat. Of the other keys, the later ones are preferred, since the last
+  // one, such as the level, tells apart the rows of a group.
   const repeated = [0];
   for (let c = keyCount - 1; c > 0; c--) {
     if (widthOf([...repeated, c]) <= MAX_REPEATED_WIDTH) repeated.push(c);
