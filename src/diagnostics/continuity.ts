@@ -39,6 +39,8 @@ export function findDiscontinuity(basis: Basis, mesh: Mesh): Discontinuity | und
   const { jump, edge } = worst;
   const place = pointText(...vertexPoint(mesh, edgesOf(mesh).from(edge)));
   const finding = `${basis.name} is discontinuous on this mesh: ${jump.reason}, as on an edge at ${place}.`;
+  // On a mirrored mesh each triangle meets its own mirror image, so asymmetric traces can match. This test is a
+  // heuristic: it shows that every side has a continuous partner, but not that the partner is its mirror image.
   const canMirroringHelp = conformity.conforming === 'on some meshes' && counts.triangle > 0;
   return {
     ...jump,

@@ -11,9 +11,11 @@ export const isGlob = (pattern: string): boolean =>
 /**
  * The sorted paths of the files that match. The search starts in `folder`, or else in the part of the pattern before
  * its first wildcard. Links in that start are followed first, so that ".." after a link means what it does in a shell.
+ * With `folder`, the pattern must begin with a wildcard, and the folder's own name is never read as a pattern.
  */
 export function filesMatching(pattern: string, folder?: string): string[] {
   const parts = pattern.replaceAll(sep, '/').split('/');
+  // A leading or doubled slash leaves an empty part, which is no pattern and needs no test.
   const firstWildcard = parts.findIndex((part) => part !== '' && isDynamicPattern(part));
   const start = folder ?? (parts.slice(0, firstWildcard).join('/') || (isAbsolute(pattern) ? '/' : '.'));
   const cwd = realPath(start);

@@ -19,11 +19,14 @@ export function threads(count = availableParallelism()): Threads {
     count,
     // Starts one helper thread. `source` is the text of the function that the thread calls with `workerData`.
     start(source, workerData) {
+      // Room is required for the whole team, since helpers that are still starting may not have reserved theirs yet.
       if (!hasRoomForThreads(count)) return;
       const script = `(${source})(require('node:worker_threads').workerData)`;
       try {
         // The module is loaded on first use, since loading it takes 2 % of the time of a small solve.
         const { Worker } = process.getBuiltinModule('node:worker_threads');
+        // The empty `execArgv` keeps the process's Node options from the helper, such as --input-type=module, under
+        // which the script would have no `require`. V8's flags hold for the whole process, and are not affected.
         new Worker(script, { eval: true, workerData, execArgv: [] }).on('error', () => {}).unref();
       } catch {
         // The work of a helper that cannot start is done by the others.

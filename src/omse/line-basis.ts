@@ -61,6 +61,8 @@ export function spectralBasis(n: number): SpectralBasis {
 
   const eigenvectors = new EigenvalueDecomposition(gramMatrix(bubbleValues, n), { assumeSymmetric: true })
     .eigenvectorMatrix;
+  // With a height of about 1, each coefficient measures the size of its term, as those of the hats and splines do.
+  // ansatz.ts relies on that when it compares coefficients to normalise a function or to find it negligible.
   const atGaussPoints = new Matrix(Array.from(lineRule(n + 1).points, bubbleValues)).mmul(eigenvectors);
   eigenvectors.divRowVector(times(n - 1, (j) => largestMagnitude(atGaussPoints.getColumn(j))));
 

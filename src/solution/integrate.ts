@@ -160,9 +160,12 @@ class SolutionFormula {
     const { cell: kind, pieces, degree } = element;
     const isFacet = rule instanceof FacetRule;
     const order = isFacet ? rule.order : degree + 1 + EXTRA_POINTS;
+    // A facet rule takes its number of points from the degree, so a higher degree is given to get a finer one.
     const finerRule = isFacet
       ? new FacetRule(mesh, { cell: kind, pieces, degree: degree + CHECKING_POINTS - EXTRA_POINTS }, rule.side)
       : new MappedRule(mesh, kind, cellRule(pieces, degree + 1 + CHECKING_POINTS));
+    // The lattice is about twice as fine as the nodes of the element. That is a heuristic for conditions that depend on
+    // u, and a feature narrower than its spacing can escape the probe.
     const points = packPoints(pullInside(CORNERS[kind], lattice(kind, 2 * degree + 2), JUMP_PROBE_DEPTH));
     const jumpProbe = new MappedRule(mesh, kind, { points, weights: new Float64Array(points.length / 2).fill(1) });
 

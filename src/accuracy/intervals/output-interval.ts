@@ -52,11 +52,13 @@ export function outputInterval(
     if (Number.isNaN(value)) return 1 / input.halfWidth;
     const [min, max] = rangeVarying([input]);
     const effect = (max - min) / 2;
+    // This range lies within the finite range over all inputs, so the test for NaN is only a safeguard.
     return Number.isNaN(effect) ? 0 : effect / input.halfWidth;
   });
   const weightedSum = (amountOf: (input: FigureInterval) => number): number =>
     sumOf(finiteInputs.keys(), (k) => sensitivities[k] * amountOf(finiteInputs[k]));
 
+  // The verdict that a figure is infinite does not come from the error bounds, so an output using it is an estimate.
   const hasInfiniteInput = finiteInputs.length !== figuresUsedBy(output).length;
   return {
     name: figureNameOf(output),
@@ -72,6 +74,7 @@ export function outputInterval(
 
 function valueAndHalfWidthOf([lower, upper]: NumberInterval): { value: number; halfWidth: number } {
   if (Number.isFinite(upper - lower)) {
+    // The allowance for round-off matters only in a narrow interval, where either end gives the size of the value.
     return { value: (lower + upper) / 2, halfWidth: (upper - lower) / 2 + CONSTANT_ROUND_OFF * Math.abs(lower) };
   }
   const isInfinite = lower === upper;

@@ -71,6 +71,7 @@ export function findSingularTerm(
 
     // A significant amplitude comes from this term or from the next one of the expansion, and smaller cells at the
     // vertex tell those apart. Any other amplitude may be pollution, which takes a better solution everywhere.
+    // But one that fell in the last local step is graded further, since more halvings may make it negligible.
     const toGrade = decidable
       .filter(({ singularity, isSignificant }) => isSignificant || falling.has(singularity))
       .filter(({ spareHalvings }) => spareHalvings >= MIN_HALVINGS)
@@ -149,6 +150,7 @@ function isSteady({ before, after }: ReadingPair): boolean {
   const halvings = Math.log2(before.cellSize / after.cellSize);
   // The amplitude is an error over h^λ, so if the true exponent is off by ε it changes by 2^ε with each halving.
   const exponentError = Math.abs(Math.log2(after.amplitude / before.amplitude)) / halvings;
+  // The measured number of halvings need not be whole, so it may fall short of the number requested by less than 1.
   return halvings > MIN_HALVINGS - 1 && exponentError < exponentToleranceOf(after.singularity);
 }
 

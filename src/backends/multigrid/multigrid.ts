@@ -48,7 +48,8 @@ const COARSE_ERROR_FACTOR = 6;
  */
 export function nestedCycle(level: MultigridLevel, coarser: Iteration): Preconditioner {
   // The guess cannot be better than the coarse level's discretisation error, which is of the order of h = 1/√rows. A
-  // coarse solve that has a guess of its own can stop as soon as it is about as good as that guess should be.
+  // coarse solve that has a guess of its own can stop as soon as it is about as good as that guess should be. One
+  // without a guess is on the smallest level of the nested iteration, where a tighter tolerance costs little.
   const tolerance = (coarser.preconditioner.guess ? COARSE_ERROR_FACTOR : 1) / Math.sqrt(coarser.size);
   return {
     ...vCycle(level, coarser.preconditioner),

@@ -32,8 +32,8 @@ export function lobattoPoints(degree: number): number[] {
 }
 
 /**
- * The (n + 1)² Chebyshev–Lobatto points of a piece, a triangle or quadrilateral in the reference cell. Those on its
- * border are moved just `inside` it on request.
+ * The (n + 1)² Chebyshev–Lobatto points of a piece, a triangle or quadrilateral in the reference cell. With `inside`,
+ * all of them move very slightly toward its centre, so that none lies on its border.
  */
 export function lobattoLattice(piece: Piece, n: number, inside: boolean): Point[] {
   const fractions = times(n + 1, (k) => (1 - Math.cos((Math.PI * k) / n)) / 2);

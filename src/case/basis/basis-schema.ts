@@ -62,6 +62,8 @@ export const basisSchema = z.strictObject({
   mean: optional(z.array(z.string()), 'The SPECs of bases with the same nodes.'),
   weights: optional(z.array(scalar), 'Their weights, which add up to 1; equal by default.'),
   parameters: optional(z.record(z.string(), scalar), 'Named numbers that a SPEC can override.'),
+  // A number k adds the cell's bubble times each monomial of degree up to k. A list adds its formulas as they stand,
+  // with dofs that no neighbour shares. Those need not vanish on the edges, as with Wilson's incompatible modes.
   bubbles: optional(
     z.union([scalar, z.array(scalar)]),
     'Adds the inner bubble times the polynomials up to this degree, or else these functions of the cell alone.',

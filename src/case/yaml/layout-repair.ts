@@ -52,6 +52,7 @@ export function findRepair(
     bestRepair({ lines: lines.slice(0, endLine), start, faultLine, sectionStarts }, read);
 
   const repair = repairBefore(end);
+  // Only a syntax error is searched further. A cut could remove or cause a schema error, and so prove nothing.
   if (repair || read(text).verdict !== 'not YAML') return repair;
   // With a second fault in the section no one change is enough, so what follows the first is left out.
   // The excerpt ends first with the line after the fault, and then with the line of the fault.
@@ -101,7 +102,8 @@ function candidateEdits({ lines, start, faultLine, sectionStarts }: Excerpt, was
   const nearby = [...lines.keys()].filter(
     (line) => line >= start && isContent(lines[line]) && Math.abs(line - faultLine) <= SEARCH_RADIUS,
   );
-  // A section that starts where it should is left there, unless the parser itself has stumbled.
+  // A section that starts where it should is left there, unless the parser itself has stumbled. Even then one on the
+  // excerpt's first line stays, since the excerpt has no key above it to which it could belong.
   const movable = nearby.filter((line) => !sectionStarts.includes(line) || (!wasYaml && line > start));
   return [...nearby.flatMap((line) => separatorEdits(lines, line)), ...indentEdits(lines, movable, faultLine)];
 }

@@ -16,6 +16,8 @@ import { tableAsHtml } from './html-table.js';
 
 /**
  * The style sheet of these parts, for a wide screen, a phone and print. html-table.ts explains the classes of tables.
+ * Both host pages set `overflow-wrap: anywhere`, which table cells reset so that words and numbers stay whole. The two
+ * gradients of `.wide` make a shadow at its right edge while there is more to scroll to.
  */
 export const PARTS_STYLE = `
 .grid {
