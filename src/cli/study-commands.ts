@@ -82,6 +82,7 @@ function addStudy(program: Argv<{ plugin: string[] }>, workerCommand: readonly s
       const rows = await runUntilStopped(plan, { ...options, plugins: args.plugin, journal }, workerCommand);
       if (!rows) return;
       await outputResults({ rows, plan }, args);
+      // This remark is about the whole study, so a shard leaves it out. It would also spoil any format but the table.
       if ((args.format ?? 'table') === 'table' && !args.shard) print(uncheckedText(plan));
     },
   );

@@ -1,5 +1,5 @@
-// The module ritzlab/core, with which a program assembles and solves forms of its own. All that it exports is a
-// promise.
+// The module ritzlab/core, with which a program assembles and solves forms of its own. All that it exports is public,
+// and must stay compatible between releases.
 
 import { atPlace } from '../base/errors.js';
 import { wholeNumber } from '../case/values.js';

@@ -20,6 +20,7 @@ const BATCH_OPTIONS = [...STUDY_OPTIONS, 'jobs', 'plugins', 'shard', 'journal', 
  */
 export function loadCase(path: string | URL): Case {
   if (path instanceof URL) return loadRecordedCase(fileURLToPath(path));
+  // Untyped callers may also give the path as a Buffer, as Node's own file functions allow.
   if (!Buffer.isBuffer(path)) checkString('loadCase: the path', path, 'a string or a file URL');
   return loadRecordedCase(String(path));
 }

@@ -40,7 +40,8 @@ export function runAdaptive(job: Job, basis: Basis, limits: AdaptiveLimits, warn
   let mesh = job.model.domain.mesh(0, 'triangle');
 
   for (let level = 0; ; level++) {
-    // Bisection halves the side opposite corner 0, which is the longest if the largest angle is put there.
+    // Bisection halves the side opposite corner 0, which is the longest if the largest angle is put there. That is
+    // done at every step, so a cell is first cut across its longest side, whichever of its vertices is the newest.
     const outcome = solveOnMesh({ ...job, model, level }, () => largestAngleFirst(mesh), warn);
     const { row, solution, setting } = outcome;
     // Only a failed solve lacks these.

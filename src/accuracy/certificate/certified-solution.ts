@@ -72,7 +72,10 @@ export class CertifiedSolution {
     this.certificate = this.certifier.certify(load, modes, this.liftings);
   }
 
-  /** Whether the certificates are proofs, or only estimates. An axis allows no proof, since 2πx vanishes there. */
+  /**
+   * Whether the certificates are proofs, or only estimates. The weight 2πx of an axisymmetric problem vanishes on the
+   * axis, so every such problem gets estimates, even if its domain stays clear of the axis.
+   */
   get isProof(): boolean {
     return !this.setting.mesh.isRevolved && !this.whyNoProof;
   }
@@ -129,7 +132,8 @@ export class CertifiedSolution {
 
   /**
    * The load vector, with the interior dofs of each cell condensed as they are in the matrix. `sourceSize` sums the
-   * sizes of the cells' loads, and is the scale by which the solver judges its residual.
+   * sizes of the cells' loads on their constant modes. It stands in for ∫|f| as the scale by which the solver judges
+   * its residual, so only its order of magnitude matters.
    */
   private assembleLoad(load: Load, certifier: Certifier): { vector: Float64Array; sourceSize: number } {
     const { space, matrices } = this.discrete.system;

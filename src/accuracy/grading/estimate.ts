@@ -31,6 +31,8 @@ export function estimateError(solution: Solution, richer: Solution, { mesh, mate
   // A block is a run of cells, from `first` to before `end`, that share one element.
   solution.blocks.forEach(({ first, end, element }) => {
     const richerElement = blockAt(richer.blocks, first).element;
+    // For degree p, p × p points integrate ‖∇e‖² exactly on a straight triangle in the plane. They only approximate
+    // c·e², which is enough for an indicator.
     const { points, weights } = cellRule(element.pieces, Math.max(element.degree, richerElement.degree));
     const computed = new SolutionValues(mesh, element, points);
     const better = new SolutionValues(mesh, richerElement, points);

@@ -139,6 +139,7 @@ export class FigureSet {
         return () => (this.hasNoEnergy() ? this.exactly(name, 0) : this.adjointFigures.energy());
       case MAX_GRADIENT.name:
         return () => {
+          // The largest gradient is always reported as an estimate, even where u is constant.
           const isProved = false;
           const isConstant = this.parts.every(({ constant }) => constant !== undefined);
           return isConstant ? this.exactly(name, 0, isProved) : maxGradientFigure(this.certified);
@@ -203,6 +204,7 @@ export class FigureSet {
   }
 
   private probe(name: string, location: Location): FigureInterval {
+    // A probe is always reported as an estimate, even where u is constant.
     const isProvedIfConstant = false;
     return this.valueOfU(location.cell, name, isProvedIfConstant, () => this.adjointFigures.probe(name, location));
   }

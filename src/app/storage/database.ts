@@ -6,7 +6,8 @@ import { OPENING_JSON } from '../work/shipped.js';
 
 /**
  * The prefix of all stored names. It differs for each version of the format, and for each case that `ritzlab app`
- * builds into a page, whose text is `OPENING_JSON`.
+ * builds into a page, whose text is `OPENING_JSON`. Such pages may share an origin, and so its storage, but each must
+ * open with its own case or the work done on it.
  */
 export const storageName = (version: number): string => `ritzlab ${version} ${checksum(OPENING_JSON)}`;
 

@@ -45,6 +45,7 @@ const MAX_PARTS = 16;
  */
 export function layOutRows(workspace: Workspace, rows: number, markBorder: MarkBorder, partners?: Int32Array): Layout {
   const { order, continuesLine } = partners ? sequenceByLines(workspace, partners) : naturalSequence(workspace, rows);
+  // The count must not depend on the threads. It is a power of two, which the usual numbers of threads share evenly.
   let partCount = 1;
   while (partCount < MAX_PARTS && 2 * partCount * MIN_ROWS_IN_PART <= rows) partCount *= 2;
 

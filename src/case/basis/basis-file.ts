@@ -64,7 +64,7 @@ function placeInFile(error: InputError, document: Document<object>): InputError 
   const [, keysText, cause] = match;
   const keys: Path = (keysText.match(/\w+/g) ?? []).map((key) => (/\d/.test(key) ? Number(key) : key));
   if (!(keys[0] in document.value)) return error.atPlace(document.file);
-  // Nested steps of the builder may each have named the same key.
+  // A key that is named twice in a row counts once, since no key of a basis file lies directly under its namesake.
   const path = keys.filter((key, depth) => key !== keys[depth - 1]);
   const character = Number(FORMULA_POSITION.exec(cause)?.[1] ?? 1);
   return document.locate(path, new InputError(cause, error.remark), character - 1);

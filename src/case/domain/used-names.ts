@@ -17,7 +17,10 @@ export interface NameUse {
   readonly where?: Expression;
 }
 
-/** The parameters along a curve, between 0 and 1, at which a predicate is sampled. */
+/**
+ * The parameters along a curve at which a predicate is sampled. The ends, 0 and 1, are left out, since a predicate that
+ * selects only a neighbouring curve may hold there too.
+ */
 const SAMPLE_PARAMETERS = times(255, (k) => (k + 1) / 256);
 /** The NAME in each flux_NAME of an output's formula. */
 const FLUX_NAMES = new RegExp(`(?<=${memberName(FLUX, '')})[\\p{L}\\d_]+`, 'giu');

@@ -99,7 +99,8 @@ function checkInterfaces(candidate: Candidate, chords: Chords | undefined): Outc
   const interfaces = [...interfaceEdges(candidate.setting)];
   const facets = interfaces.filter((edge) => !edgesWithCondition.has(edge)).map((edge) => firstFacet[edge]);
   // The chords of a file cover only its boundary, named lines and named regions. They miss the border of a
-  // region that a predicate selects.
+  // region that a predicate selects. On a curved mesh the cells' maps give the curves of that border too. On a straight
+  // mesh they could only be guessed from its turns, which mean nothing where it zigzags between the cells.
   const interfaceChords = mesh.curves && chords ? new Chords(mesh, interfaces) : chords;
   const { failures, fitsOnlyCurveAt } = runTest(
     (sample, uncertainty) =>
