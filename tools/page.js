@@ -68,9 +68,9 @@ function deflatedElement(id, text) {
   return `<script type="text/plain" id="${id}">${deflateSync(text, { level: 9 }).toString('base64')}</script>`;
 }
 
-function inlineScript(code) {
+function inlineScript(code, attributes) {
   if (/<!--|<\/?script/i.test(code)) throw new Error('The code would end its script element.');
-  return `<script>${code}</script>`;
+  return `<script${attributes ? ` ${attributes}` : ''}>${code}</script>`;
 }
 
 /** Lets only the given scripts run, and nothing be fetched. */
@@ -93,7 +93,8 @@ const [main, early, worker] = await Promise.all([bundle('main'), bundle('early')
 // Each part replaces the comment of its name in src/app/page.html.
 const parts = {
   policy: contentSecurityPolicy([main.code, early.code]),
-  early: [deflatedElement('worker', worker.code), inlineScript(early.code)].join('\n'),
+  // The worker's code is not deflated, since the first result waits for it.
+  early: [inlineScript(worker.code, 'type="text/plain" id="worker"'), inlineScript(early.code)].join('\n'),
   style: `<style>${PARTS_STYLE}\n${read('src/app/page.css')}</style>`,
   licences: tag('pre', {}, licenceNoticesOf(main.metafile, early.metafile, worker.metafile)).text,
   scripts: [

@@ -1,6 +1,6 @@
-// The only script that the browser runs by itself. tools/page.js has stored the rest deflated. This script inflates the
-// worker's code and starts a worker while the page is still being read, and then inflates and runs main.ts. The element
-// "shipped" holds the built-in examples, the catalogue of bases and the schemas.
+// The only script that the browser runs by itself. It starts a worker while the page is still being read, and then
+// inflates and runs main.ts, which tools/page.js has stored deflated. The element "shipped" holds the built-in
+// examples, the catalogue of bases and the schemas.
 
 import { byId, make } from './dom.js';
 import { startEarlyWorker } from './engine/start-worker.js';
@@ -30,7 +30,6 @@ async function inflateInPlace(id: string): Promise<void> {
 
 async function start(): Promise<void> {
   const pageIsRead = new Promise((resolve) => addEventListener('DOMContentLoaded', resolve));
-  await inflateInPlace('worker');
   startEarlyWorker();
   await pageIsRead;
   const headStart = new Promise((resolve) => setTimeout(resolve, WORKER_HEAD_START_MILLISECONDS));

@@ -19,23 +19,29 @@ export function extensionOf(path: string): string {
 
 /**
  * Refuses an output path that cannot be written, and creates its folder. `kinds` are the extensions that the command
- * can write. `unread` are input files that have not been read yet, and must not be overwritten either.
+ * can write. `unread` are input files that have not been read yet, and must not be overwritten either. `flag` is
+ * the one that named the paths.
  */
-export function checkOutputs(paths: readonly string[], kinds: readonly string[], unread: readonly string[] = []): void {
+export function checkOutputs(
+  paths: readonly string[],
+  kinds: readonly string[],
+  unread: readonly string[] = [],
+  flag = '--out',
+): void {
   for (const path of paths) {
     if (!kinds.includes(extensionOf(path))) {
       throw new InputError(
-        `--out ${path}: this command writes ${kinds.map((kind) => `.${kind}`).join(', ')}; use one of those.`,
+        `${flag} ${path}: this command writes ${kinds.map((kind) => `.${kind}`).join(', ')}; use one of those.`,
       );
     }
     if (isInput(path) || unread.some((input) => identityOf(input) === identityOf(path))) {
-      throw new InputError(`--out ${path}: that would overwrite an input file; choose another name.`);
+      throw new InputError(`${flag} ${path}: that would overwrite an input file; choose another name.`);
     }
     try {
       mkdirSync(dirname(path), { recursive: true });
       writableTarget(path);
     } catch (error) {
-      throw new InputError(`--out ${path}: cannot be written: ${causeOf(error)}.`);
+      throw new InputError(`${flag} ${path}: cannot be written: ${causeOf(error)}.`);
     }
   }
 }

@@ -8,7 +8,7 @@ import { countWithNoun, integerText } from '../base/text.js';
 import { specWithValues } from '../bases/spec.js';
 import { modelOf } from '../case/case.js';
 import { parseNumber } from '../formula/parsing/parse.js';
-import { loadCase } from '../node/disk.js';
+import { identityOf, loadCase } from '../node/disk.js';
 import { freeMemory } from '../node/free-memory.js';
 import { BYTES_PER_DOF, memoryShortageText } from '../node/memory-estimate.js';
 import { planOneMesh, type PlannedTask } from '../study/planning/plan.js';
@@ -114,7 +114,10 @@ function addRun(program: Argv): void {
       }
       checkOutputs(args.out, SOLUTION_OUTPUTS);
       // A path for the functions must not also be one of --out.
-      checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], args.out);
+      checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], [], '--functions');
+      const sharedPath = args.functions.find((path) => args.out.some((out) => identityOf(out) === identityOf(path)));
+      if (sharedPath)
+        throw new InputError(`--functions ${sharedPath}: --out writes that file too; choose another name.`);
       const picture = pictureOptions(args);
       warnOfMemory(plan);
       const outcome = runSingleSolve(plan[0], warn);

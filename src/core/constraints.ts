@@ -59,7 +59,7 @@ export class ConstraintBuilder {
       pivotDof = dof;
       pivot = factor;
     }
-    const isIndependent = terms.every(([, factor]) => Math.abs(pivot) > tolerance * Math.abs(factor));
+    const isIndependent = pivot !== 0 && terms.every(([, factor]) => Math.abs(pivot) > tolerance * Math.abs(factor));
     if (!isIndependent) return rightSide;
 
     const remainingTerms = [...freeTerms]

@@ -26,9 +26,9 @@ export interface NonSmoothSet {
  */
 export function nonSmoothSetsOf(formulas: readonly Expression[]): NonSmoothSet[] {
   const repeatsByFormula = new Map<Expression, boolean>();
-  for (const formulaSwitch of switchesIn(formulas)) {
+  for (const { argument, levelSet } of switchesIn(formulas)) {
     // A switch has no single `levelSet` if it is a rounding or a mod, which jump at many values of their argument.
-    repeatsByFormula.set(formulaSwitch.argument, formulaSwitch.levelSet === undefined);
+    repeatsByFormula.set(argument, levelSet === undefined || repeatsByFormula.get(argument) === true);
   }
   for (const node of nodesOf(formulas)) {
     const formula = node.kind === 'apply' ? zeroAtSingularity(node) : undefined;

@@ -56,7 +56,9 @@ export function study(cases: Case | readonly Case[], options?: StudyOptions): Ro
 export function formatRows(rows: readonly Row[], format: Format = 'table', options?: FormatOptions): string {
   const isRow = (row: unknown): boolean => typeof row === 'object' && row !== null && 'probes' in row && 'sweep' in row;
   checkString('formatRows: the format', format, '"table", "csv", "json", "md" or "tex"');
-  const areRows = typeof rows?.[Symbol.iterator] === 'function' && [...rows].every(isRow);
+  // An iterator can be read only once.
+  const items = typeof rows?.[Symbol.iterator] === 'function' ? [...rows] : undefined;
+  const areRows = items !== undefined && items.every(isRow);
   // JSON needs no particular fields.
   if (!areRows && format.toLowerCase() !== 'json') {
     throw wrongArgument(
@@ -65,11 +67,7 @@ export function formatRows(rows: readonly Row[], format: Format = 'table', optio
       'a list of rows, such as [result.row] or what study returns',
     );
   }
-  return writeRows(
-    areRows ? [...rows] : rows,
-    format,
-    checkOptions('formatRows', options, ['titles', 'warn', 'colour']),
-  );
+  return writeRows(areRows ? items : rows, format, checkOptions('formatRows', options, ['titles', 'warn', 'colour']));
 }
 
 /** What `ritzlab basis show` reports of a basis. `cell` chooses between the elements of a basis that has both kinds. */

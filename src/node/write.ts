@@ -2,6 +2,7 @@
 
 import {
   accessSync,
+  appendFileSync,
   closeSync,
   constants,
   fchmodSync,
@@ -14,6 +15,7 @@ import {
   renameSync,
   rmSync,
   statSync,
+  truncateSync,
   writeFileSync,
   type Stats,
 } from 'node:fs';
@@ -80,7 +82,7 @@ function replaceFile(target: string, chunks: Chunks, existing: Stats | undefined
       closeSync(file);
     }
     // Renaming would leave the file's other hard links with the old content.
-    if (existing && existing.nlink > 1) writeInPlace(target, [readFileSync(temporary)]);
+    if (existing && existing.nlink > 1) overwrite(target, readFileSync(temporary), existing.size);
     else renameSync(temporary, target);
   });
 }
@@ -92,6 +94,19 @@ function writeInPlace(path: string, chunks: Chunks): void {
   } finally {
     closeSync(file);
   }
+}
+
+/** Gives a file new content in place. It first grows to its new size, so that a full disk leaves it as it was. */
+function overwrite(path: string, content: Uint8Array, oldSize: number): void {
+  try {
+    appendFileSync(path, content.subarray(oldSize));
+  } catch (error) {
+    truncateSync(path, oldSize);
+    throw error;
+  }
+  // This flag writes from the start without emptying the file first.
+  writeFileSync(path, content.subarray(0, oldSize), { flag: 'r+' });
+  truncateSync(path, content.length);
 }
 
 function copyModeAndOwner(file: number, { mode, uid, gid }: Stats): void {

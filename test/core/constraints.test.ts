@@ -35,6 +35,12 @@ describe('constraints', () => {
     expect([...restrict(constraints, Float64Array.of(1, 10, 100, 1000, 10000))]).toEqual([10, 10050.5]);
   });
 
+  it('drop an equation with no terms, which disagrees by its right side', () => {
+    const builder = new ConstraintBuilder();
+    expect(builder.add([], 1)).toBe(1);
+    expect(builder.build(2).unknowns).toBe(2);
+  });
+
   it.each(['direct', 'multigrid'])('make a side periodic through the %s solver', (method) => {
     const [basis, cells] = [basisOf('bilinear'), 70];
     const exact = 'sin(2pi*x + 1)*sin(pi*y)';

@@ -36,6 +36,6 @@ it.each([
 });
 
 it('a missing source is found beside any number of stated ones', () => {
-  const point_sources = Array.from({ length: 45 }, (_, k) => ({ at: [(k + 1) / 50, 0.8], strength: 0 }));
+  const point_sources = Array.from({ length: 45 }, (_, k) => ({ at: [(k + 1) / 50, 0.8], strength: 1e-12 }));
   expect(messagesFor({ exact: FUNDAMENTAL, point_sources })).toEqual([expect.stringMatching(/at \(0.3, 0.4\)/)]);
 });

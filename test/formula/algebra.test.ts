@@ -45,3 +45,7 @@ it.each([
   const sets = nonSmoothSetsOf([parseExpression(text)]);
   expect(sets.map(({ formula, repeats }) => formulaText(formula) + (repeats ? ', repeating' : ''))).toEqual(expected);
 });
+
+it.each(['floor(x) + abs(x)', 'abs(x) + floor(x)'])('%s is not smooth at any whole x', (text) => {
+  expect(nonSmoothSetsOf([parseExpression(text)]).map(({ repeats }) => repeats)).toEqual([true]);
+});

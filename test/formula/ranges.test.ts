@@ -73,3 +73,11 @@ it.each([
 ])('the bound on the round-off of %s at (3, 2) is %d machine epsilons', (text, bound) => {
   expect(valueAt(roundOffOf(parseExpression(text)), 3, 2)).toBeCloseTo(bound, 12);
 });
+
+it('the interval of a remainder allows for cancellation', () => {
+  // JavaScript's % is exact.
+  const [lower, upper] = evaluateOnIntervals(parseExpression('mod(x, 0.1)'), () => [1000.05, 1000.05]);
+  expect(lower).toBeLessThanOrEqual(1000.05 % 0.1);
+  expect(upper).toBeGreaterThanOrEqual(1000.05 % 0.1);
+  expect(upper - lower).toBeLessThan(1e-11);
+});

@@ -170,6 +170,11 @@ describe('wrong arguments', () => {
     onConsole.mockRestore();
   });
 
+  it('do not include an iterator of rows', () => {
+    const rows = [run(source).row];
+    expect(formatRows(rows.values(), 'csv')).toBe(formatRows(rows, 'csv'));
+  });
+
   it('reject the promise of a batch', () => expect(studyInParallel('a.yaml')).rejects.toThrow(InputError));
 
   it('that are unknown options get a warning with the nearest name', () => {

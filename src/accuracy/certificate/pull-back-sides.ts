@@ -113,15 +113,16 @@ export class SidePullBack {
     formula: Expression,
     [value, ...gradient]: readonly ValueRange[],
   ): DirichletSide {
-    // Data with no bound adds nothing here, since `hasUnboundedData` then makes the certificate an estimate. If only
-    // the gradient has no bound, as for √x, V is taken to be no more than the height.
+    // Data with no bound adds nothing here, since `hasUnboundedData` then makes the certificate an estimate. A
+    // derivative with no bound, as that of √x, is taken to add no more to V than the height. The other still counts.
     const height = finiteOrZero(value.unresolved);
-    const ofRipples = Math.sqrt(height * totalUnresolved(gradient) * chordLength(this.mesh, facetOf(cell, side)));
+    const slope = sumOf(gradient, ({ unresolved }) => finiteOrZero(unresolved));
+    const ofRipples = Math.sqrt(height * slope * chordLength(this.mesh, facetOf(cell, side)));
     return {
       side,
       edge,
       data: value.min === value.max ? constant(value.min) : formula,
-      unresolvedData: Math.max(height, finiteOrZero(ofRipples)),
+      unresolvedData: Math.max(height, ofRipples),
     };
   }
 

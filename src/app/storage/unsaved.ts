@@ -35,14 +35,16 @@ export async function saveUnsaved(storageName: string, entries: Entries, snapsho
 
 /** Removes the records of closed tabs from local storage, and returns them with the oldest first. */
 async function takeUnsaved(storageName: string): Promise<Unsaved[]> {
-  const records = await tryStorage(() =>
+  const texts = await tryStorage(() =>
     Object.keys(localStorage)
       .filter((key) => key.startsWith(prefixFor(storageName)))
-      .map((key): Unsaved => {
+      .map((key) => {
         const text = String(localStorage.getItem(key));
         localStorage.removeItem(key);
-        return JSON.parse(text);
+        return text;
       }),
   );
-  return (records ?? []).sort((a, b) => a.snapshot.time - b.snapshot.time);
+  // Each is parsed on its own, so that a damaged one does not cost the others.
+  const records = await Promise.all((texts ?? []).map((text) => tryStorage(() => JSON.parse(text) as Unsaved)));
+  return records.filter((record) => record !== undefined).sort((a, b) => a.snapshot.time - b.snapshot.time);
 }

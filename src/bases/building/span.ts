@@ -36,7 +36,7 @@ const SAMPLE_POINTS = 5;
 /** This point and the `ZERO_PROBES` are inside both reference cells, and unlikely to be nodes. */
 const SIZE_PROBE: Point = [0.31, 0.43];
 /** These arbitrary points only choose the wording of an error, once the span has been refused for its rank. */
-const ZERO_PROBES = [0.31, 0.17, 0.53].map((x): Point => [x, 0.43 - x / 3]);
+const ZERO_PROBES = [0.31, 0.17, 0.53].map((x): Point => [x, 0.43 - x ** 2.5]);
 /** A combination below this at all the `ZERO_PROBES` is taken to be 0 everywhere. */
 const MAX_VALUE_OF_ZERO = 1e-12;
 

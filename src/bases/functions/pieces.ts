@@ -58,7 +58,9 @@ function checkPolygon(cell: CellKind, polygon: Polygon, name: string): void {
   }
   const hasArea = polygonArea(polygon) > SAME_POINT;
   if (hasArea && polygon.every((corner) => depthInPolygon(polygon, corner) > -SAME_POINT)) return;
-  throw new InputError(`${name} is not a convex polygon with an area; list three or more corners in order round it.`);
+  throw new InputError(
+    `${name} is not a convex polygon with an area; list three or more corners in order round it, each once.`,
+  );
 }
 
 function checkTiling(cell: CellKind, pieces: readonly Piece[]): void {

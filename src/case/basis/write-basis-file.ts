@@ -24,9 +24,16 @@ export function basisFileText(
   // The degree of the added bubble functions is a parameter of a built basis, but a key of its own in a file. A
   // definition may list its bubbles as formulas instead.
   const { bubbles: bubbleDegree, ...parameters } = basis.parameters;
-  const bubbles = typeof definition.bubbles === 'object' ? definition.bubbles : bubbleDegree;
+  const listsBubbles = typeof definition.bubbles === 'object';
+  if (listsBubbles && bubbleDegree !== undefined) {
+    throw new InputError('a basis file cannot hold both listed bubbles and the option bubbles; list them all instead.');
+  }
+  const bubbles = listsBubbles ? definition.bubbles : bubbleDegree;
   const standsAlone = ['functions', 'span', 'curves'].some((key) => key in definition);
-  const body = standsAlone ? { ...definition, parameters } : listFunctions(basis, element);
+  // Listed bubbles are kept as they are written, so they still need the parameters.
+  const body = standsAlone
+    ? { ...definition, parameters }
+    : { ...(listsBubbles && { parameters }), ...listFunctions(basis, element) };
   // The header comes first to fix the order of the keys, and its name and description then replace those of the body.
   const header = { version: FORMAT_VERSION, name, description };
   const data = { ...header, ...body, name, description, bubbles };

@@ -24,10 +24,13 @@ export function evaluateOnIntervals(
   return createFold<NumberInterval>((node, operands) => {
     if (node.kind === 'number') return [node.value, node.value];
     if (node.kind === 'variable') return intervalOfVariable(node.name);
-    const [min, max] = applyToIntervals(node.operator, operands);
-    // The comparison fails if either end is NaN.
-    return min <= max ? [min - roundingMargin(min), max + roundingMargin(max)] : UNBOUNDED;
+    return roundedOutward(applyToIntervals(node.operator, operands));
   })(formula);
+}
+
+function roundedOutward([min, max]: NumberInterval): NumberInterval {
+  // The comparison fails if either end is NaN.
+  return min <= max ? [min - roundingMargin(min), max + roundingMargin(max)] : UNBOUNDED;
 }
 
 function applyToIntervals(operator: Operator, operands: readonly NumberInterval[]): NumberInterval {
@@ -64,9 +67,10 @@ function applyToIntervals(operator: Operator, operands: readonly NumberInterval[
     case 'atan2':
       return intervalSetBy((out) => setAngle(out, asRange(a), asRange(b)));
     case 'mod': {
-      const [firstPeriod, lastPeriod] = applyToIntervals('floor', [applyToIntervals('/', operands)]);
-      const isWithinOnePeriod = Number.isFinite(firstPeriod) && firstPeriod === lastPeriod;
-      return isWithinOnePeriod ? rangeAtCorners(operator, operands) : UNBOUNDED;
+      // This is a − b·⌊a/b⌋. The subtraction may cancel, so the steps before it are each rounded outward.
+      const periods = applyToIntervals('floor', [roundedOutward(applyToIntervals('/', operands))]);
+      if (!isPoint(periods) || !Number.isFinite(periods[0])) return UNBOUNDED;
+      return applyToIntervals('-', [a, roundedOutward(applyToIntervals('*', [b, periods]))]);
     }
     case 'if':
       // The condition a is true wherever it is not 0.

@@ -41,7 +41,7 @@ export class Sheet {
 
     this.header = header.map((name) => name.trim());
     this.records = records;
-    this.hasDecimalCommas = records.some((record) => record.some(hasDecimalComma));
+    this.hasDecimalCommas = records.some((record) => record.map(plainText).some(hasDecimalComma));
   }
 
   /** The whole number in a cell, whose thousands may be separated. It is NaN if the cell holds anything else. */

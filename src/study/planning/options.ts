@@ -74,7 +74,7 @@ export function checkedDofBudget(dofs: number, options: Pick<CommonOptions, 'max
   const { maxDofs = LIMITS.dofs } = options;
   const name = optionNames(options).dofs;
   const budget = atPlace(name, () => wholeNumber(dofs, 1));
-  if (budget <= maxDofs) return dofs;
+  if (budget <= maxDofs) return budget;
   throw new InputError(`${name}: ${integerText(dofs)} is over the limit of ${integerText(maxDofs)};`, {
     remedy: 'raiseLimit',
   });
