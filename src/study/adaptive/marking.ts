@@ -1,4 +1,4 @@
-// The MARK and REFINE stages of adaptive refinement: Dörfler's bulk marking, and newest-vertex bisection of the marked
+// The MARK and REFINE stages of adaptive refinement: Dörfler's bulk marking, and bisection of the marked
 // triangles, within a budget of dofs.
 
 import { squaredDistance } from '../../backends/kernels/portable/corners.js';
