@@ -1,7 +1,5 @@
 import { expect, it } from 'vitest';
-import { describeBasis } from '../../src/index.js';
-import { diskFiles } from '../../src/node/index.js';
-import { ritzlab, scratchFolder } from '../support/helpers.js';
+import { ritzlab, scratchFolder, solve } from '../support/helpers.js';
 
 const scratch = scratchFolder();
 
@@ -18,8 +16,8 @@ const optimise = (options, out) => {
 
 it('a saved mean keeps the parameters that its listed bubbles use', () => {
   expect(optimise('', 'saved.yaml').status).toBe(0);
-  // The twelve nodes on the sides, and the bubble.
-  expect(describeBasis(scratch('saved.yaml'), { files: diskFiles }).functions).toHaveLength(13);
+  // One cell has the twelve nodes on its sides, and the bubble.
+  expect(solve({ mesh: { cells: 1 }, basis: scratch('saved.yaml') }).dofs).toBe(13);
 });
 
 it('a basis that no file can hold is not saved as another', () => {
