@@ -38,6 +38,6 @@ it.each([
 it('a missing source is found beside any number of stated ones', () => {
   const xs = Array.from({ length: 41 }, (_, k) => (k + 1) / 50);
   const point_sources = xs.map((x) => ({ at: [x, 0.8], strength: 1 }));
-  const exact = [FUNDAMENTAL, ...xs.map((x) => `log(hypot(x - ${x}, y - 0.8))/(2*pi)`)].join(' - ');
+  const exact = [...xs.map((x) => `-log(hypot(x - ${x}, y - 0.8))/(2*pi)`), FUNDAMENTAL].join(' ');
   expect(messagesFor({ exact, point_sources })).toEqual([expect.stringMatching(/at \(0.3, 0.4\)/)]);
 });
