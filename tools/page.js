@@ -2,7 +2,6 @@
 // src/app/README.md describes the parts of that file, and how they start.
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { relative } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { OMSE_FORMS } from '../dist/bases/omse-forms.js';
@@ -18,10 +17,10 @@ import { licenceNoticesOf, TREE_SHAKING_OPTIONS } from './packing.js';
 const read = (path) => readFileSync(path, 'utf8');
 const yamlFilesIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.yaml'));
 
-async function bundle(options) {
+async function bundle(name) {
   const { outputFiles, metafile } = await build({
     ...TREE_SHAKING_OPTIONS,
-    ...options,
+    entryPoints: [`src/app/${name}.ts`],
     bundle: true,
     minify: true,
     target: 'es2022',
@@ -30,37 +29,6 @@ async function bundle(options) {
     write: false,
   });
   return { code: outputFiles[0].text, metafile };
-}
-
-const bundleScript = (name, plugins = []) => bundle({ entryPoints: [`src/app/${name}.ts`], plugins });
-
-/**
- * Leaves CodeMirror out of a bundle, with the tags by which our editor tells it colours. The YAML parser of Lezer stays
- * in, with a copy of those tags, since the page reads a case before it has an editor.
- */
-const WITHOUT_CODEMIRROR = {
-  name: 'without-codemirror',
-  setup(esbuild) {
-    const isOurs = ({ importer }) => !relative('.', importer).includes('node_modules');
-    esbuild.onResolve({ filter: /^(@codemirror\/|@lezer\/highlight$)/ }, (request) =>
-      isOurs(request) ? { external: true } : undefined,
-    );
-  },
-};
-
-/**
- * A script with the packages that another bundle has left out. That bundle asks a global function `require` for each
- * when it first needs it, and this script defines that function.
- */
-function bundleExternalsOf({ metafile }) {
-  const imports = Object.values(metafile.outputs).flatMap((output) => output.imports);
-  const packages = [...new Set(imports.map(({ path }) => path))];
-  const contents = [
-    ...packages.map((name, k) => `import * as package${k} from '${name}';`),
-    `const packages = { ${packages.map((name, k) => `'${name}': package${k}`).join(', ')} };`,
-    'globalThis.require = (name) => packages[name];',
-  ].join('\n');
-  return bundle({ stdin: { contents, resolveDir: '.' } });
 }
 
 /** Removes the comments that say how to run an example from a terminal, which are of no use in the page. */
@@ -120,27 +88,20 @@ function contentSecurityPolicy(scripts) {
   ].join('; ');
 }
 
-const [main, early, worker] = await Promise.all([
-  // CodeMirror would be most of this script, and the first result should not wait for the browser to parse it.
-  bundleScript('main', [WITHOUT_CODEMIRROR]),
-  bundleScript('early'),
-  bundleScript('worker'),
-]);
-const codeMirror = await bundleExternalsOf(main);
+const [main, early, worker] = await Promise.all([bundle('main'), bundle('early'), bundle('worker')]);
 
 // Each part replaces the comment of its name in src/app/page.html.
 const parts = {
-  policy: contentSecurityPolicy([main.code, early.code, codeMirror.code]),
+  policy: contentSecurityPolicy([main.code, early.code]),
   // The worker's code is not deflated, since the first result waits for it.
   early: [inlineScript(worker.code, 'type="text/plain" id="worker"'), inlineScript(early.code)].join('\n'),
   style: `<style>${PARTS_STYLE}\n${read('src/app/page.css')}</style>`,
-  licences: tag('pre', {}, licenceNoticesOf(main.metafile, early.metafile, worker.metafile, codeMirror.metafile)).text,
+  licences: tag('pre', {}, licenceNoticesOf(main.metafile, early.metafile, worker.metafile)).text,
   scripts: [
     // `ritzlab app` puts the user's case into this element.
     '<script type="application/json" id="opening"></script>',
     deflatedElement('shipped', JSON.stringify(shippedData())),
     deflatedElement('main', main.code),
-    deflatedElement('codemirror', codeMirror.code),
   ].join('\n'),
 };
 const page = read('src/app/page.html').replace(/<!-- (\w+) -->/g, (_, name) => parts[name]);

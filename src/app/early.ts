@@ -2,12 +2,26 @@
 // inflates and runs main.ts, which tools/page.js has stored deflated. The element "shipped" holds the built-in
 // examples, the catalogue of bases and the schemas.
 
-import { byId } from './dom.js';
+import { byId, make } from './dom.js';
 import { startEarlyWorker } from './engine/start-worker.js';
-import { inflatedTextOf, runScript } from './stored-code.js';
 
 /** A worker needs the main thread to load it. After that, the two threads can compile their code at the same time. */
 const WORKER_HEAD_START_MILLISECONDS = 25;
+
+/** The text that the element with this id holds deflated and in base 64. */
+function inflatedTextOf(id: string): Promise<string> {
+  const binary = atob(String(byId(id).textContent));
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  // This stream has the bytes ready at once, whereas that of a Blob would first have to read them asynchronously.
+  const deflated = new ReadableStream<Uint8Array<ArrayBuffer>>({
+    start(controller) {
+      controller.enqueue(bytes);
+      controller.close();
+    },
+  });
+  return new Response(deflated.pipeThrough(new DecompressionStream('deflate'))).text();
+}
 
 /** Replaces the deflated content of an element with its text, which the rest of the page can then read at once. */
 async function inflateInPlace(id: string): Promise<void> {
@@ -20,7 +34,7 @@ async function start(): Promise<void> {
   await pageIsRead;
   const headStart = new Promise((resolve) => setTimeout(resolve, WORKER_HEAD_START_MILLISECONDS));
   const [mainScript] = await Promise.all([inflatedTextOf('main'), inflateInPlace('shipped'), headStart]);
-  runScript(mainScript);
+  document.body.append(make('script', { textContent: mainScript }));
 }
 
 void start();

@@ -4,7 +4,6 @@
 import { notify, runUserAction } from './controls/notice.js';
 import { byId, showTabs } from './dom.js';
 import { Storage } from './storage/storage.js';
-import { inflatedTextOf, runScript } from './stored-code.js';
 import { CompareView } from './views/compare-view.js';
 import { ElementView } from './views/element-view.js';
 import { SolveView } from './views/solve-view.js';
@@ -36,8 +35,6 @@ async function start(): Promise<void> {
 
   // Building the editor would hold up a quick first result, so that result is painted first.
   await firstResultOrTimeout(session);
-  // The editor's modules take CodeMirror from this script.
-  runScript(await inflatedTextOf('codemirror'));
   const [{ InputPane }, { wireHeader }] = await Promise.all([
     import('./editor/input-pane.js'),
     import('./controls/header.js'),
