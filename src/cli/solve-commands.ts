@@ -116,8 +116,9 @@ function addRun(program: Argv): void {
       // A path for the functions must not also be one of --out.
       checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], [], '--functions');
       const sharedPath = args.functions.find((path) => args.out.some((out) => identityOf(out) === identityOf(path)));
-      if (sharedPath)
+      if (sharedPath) {
         throw new InputError(`--functions ${sharedPath}: --out writes that file too; choose another name.`);
+      }
       const picture = pictureOptions(args);
       warnOfMemory(plan);
       const outcome = runSingleSolve(plan[0], warn);

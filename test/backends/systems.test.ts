@@ -1,7 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import ts from 'typescript';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { LinearSolver } from '../../src/backends/algebra/linear-solver.js';
 import { recoverInterior } from '../../src/backends/assembly/residual.js';
 import { linearSystem } from '../../src/backends/solver/linear-system.js';

@@ -1,6 +1,3 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { expectNear, finest, ROOT, solve, sumOfFluxes, WAVE } from '../support/helpers.js';
 

@@ -1,6 +1,3 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
 import { LinearSolver } from '../../src/backends/algebra/linear-solver.js';
 import { expand, restrict } from '../../src/backends/assembly/constrained-vectors.js';

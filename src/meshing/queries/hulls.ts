@@ -99,8 +99,9 @@ export class CellHulls {
   ofParts(cell: number, side?: number): number[][] {
     const { mesh } = this;
     const parts = side === undefined ? SUB_TRIANGLES : SUB_SIDES[side];
-    if (approximatesCurve(mesh, cell))
+    if (approximatesCurve(mesh, cell)) {
       return parts.map((nodes) => boxAroundOutline(this.outlineMapOfPart(nodes), cell));
+    }
     this.latticeMap ??= new CellMap(mesh, 'triangle', packPoints(LATTICE));
     this.latticeMap.reinit(cell);
     const latticePoints = this.latticeMap.points;
@@ -169,8 +170,9 @@ function boxAroundOutline(map: CellMap, cell: number): number[] {
     const start = pointAt(q);
     const end = pointAt((q + 3) % map.count);
     corners.push(...start);
-    for (const k of [1, 2])
+    for (const k of [1, 2]) {
       departure = Math.max(departure, distanceBetween(pointAt(q + k), between(start, end, k / 3)));
+    }
   }
   return boxCornersAround(corners, BULGE_FACTOR * departure + MAPPING_ROUND_OFF * largestMagnitude(corners));
 }
