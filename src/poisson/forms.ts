@@ -8,15 +8,16 @@
 // A `Setting` is a problem laid on a mesh. Each `place` is the position in the user's file that a message quotes.
 
 import { FormulaCoefficient, type WeakForm } from '../backends/forms/formula-form.js';
+import { memoizePerObject } from '../base/cache.js';
 import { ALL_CELLS, gradUGradV, timesV, uTimesV, type Integral, type Integrand, type Measure } from '../core/form.js';
 import { constant } from '../formula/tree.js';
 import { naturalConditions } from './conditions/natural.js';
-import { locateSources } from './conditions/point-sources.js';
+import { pointSourcesOf } from './conditions/point-sources.js';
 import type { Material } from './problem/problem.js';
 import type { Setting } from './problem/setting.js';
 
 /** The forms a and l of a problem on its mesh. */
-export function weakFormOf(setting: Setting): WeakForm {
+export const weakFormOf = memoizePerObject((setting: Setting): WeakForm => {
   const bilinear: Integral<FormulaCoefficient>[] = [];
   const linear: Integral<FormulaCoefficient>[] = [];
   for (const { over, material } of materialMeasures(setting)) {
@@ -27,12 +28,12 @@ export function weakFormOf(setting: Setting): WeakForm {
     if (alpha) bilinear.push({ over, integrand: uTimesV(alpha) });
     linear.push({ over, integrand: timesV(g) });
   }
-  for (const { cell, reference, strength } of locateSources(setting.problem, setting.mesh)) {
+  for (const { cell, reference, strength } of pointSourcesOf(setting)) {
     const s = new FormulaCoefficient({ expression: constant(strength), place: setting.problem.place });
     linear.push({ over: { kind: 'point', location: { cell, reference } }, integrand: timesV(s) });
   }
   return { bilinear, linear };
-}
+});
 
 /** K∇u·∇v + c·u·v */
 export function energyDensity({ diffusion, reaction }: Material): Integrand<FormulaCoefficient> {

@@ -7,7 +7,7 @@ import { SolveError } from '../../base/errors.js';
 import { ALL_CELLS, gradUGradV, timesV, uTimesV, type Integral, type Measure, type Term } from '../../core/form.js';
 import { constant, isSameExpression, type Expression } from '../../formula/tree.js';
 import { naturalConditions } from '../../poisson/conditions/natural.js';
-import { locateSources } from '../../poisson/conditions/point-sources.js';
+import { pointSourcesOf } from '../../poisson/conditions/point-sources.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
 /** Refuses a weak form that differs from the known one in any measure, term or coefficient, or in their order. */
@@ -19,7 +19,7 @@ export function checkFormIsKnown(form: WeakForm, setting: Setting): void {
 
 /** ∫(K∇u·∇v + c·u·v) dx + ∫α·u·v ds, and ∫f·v dx + ∫g·v ds + Σ s·v(p). */
 function knownFormOf(setting: Setting): WeakForm {
-  const { materials, problem, mesh } = setting;
+  const { materials, problem } = setting;
   const coefficient = (expression: Expression): FormulaCoefficient =>
     new FormulaCoefficient({ expression, place: problem.place });
   const bilinear: Integral<FormulaCoefficient>[] = [];
@@ -34,7 +34,7 @@ function knownFormOf(setting: Setting): WeakForm {
   const onSides = naturalConditions(setting);
   bilinear.push(...onSides.flatMap(({ over, alpha }) => (alpha ? { over, integrand: uTimesV(alpha) } : [])));
   linear.push(...onSides.map(({ over, g }) => ({ over, integrand: timesV(g) })));
-  for (const location of locateSources(problem, mesh)) {
+  for (const location of pointSourcesOf(setting)) {
     linear.push({ over: { kind: 'point', location }, integrand: timesV(coefficient(constant(location.strength))) });
   }
   return { bilinear, linear };

@@ -12,7 +12,7 @@ import { CORNERS } from '../../core/mesh/reference-cell.js';
 import { cellRule, type Rule } from '../../core/quadrature.js';
 import { compile } from '../../formula/compile.js';
 import { CellHulls } from '../../meshing/queries/hulls.js';
-import { locateSources } from '../../poisson/conditions/point-sources.js';
+import { pointSourcesOf, type LocatedSource } from '../../poisson/conditions/point-sources.js';
 import { materialFormulas } from '../../poisson/problem/coefficients.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
@@ -34,7 +34,7 @@ export function pullBackCells(setting: Setting, degree: number): PulledBackCell[
 class CellPullBack {
   private readonly hulls: CellHulls;
   private readonly sides: SidePullBack;
-  private readonly pointSourcesOfCell: Map<number, ReturnType<typeof locateSources>>;
+  private readonly pointSourcesOfCell: Map<number, LocatedSource[]>;
   private readonly exactRule: ModalRule;
   private gaussRules?: ModalRule[];
   private readonly cornerMap: CellMap;
@@ -47,10 +47,10 @@ class CellPullBack {
     private readonly setting: Setting,
     private readonly degree: number,
   ) {
-    const { mesh, problem } = setting;
+    const { mesh } = setting;
     this.hulls = new CellHulls(mesh);
     this.sides = new SidePullBack(setting, degree, this.hulls);
-    this.pointSourcesOfCell = groupBy(locateSources(problem, mesh), ({ cell }) => cell);
+    this.pointSourcesOfCell = groupBy(pointSourcesOf(setting), ({ cell }) => cell);
     this.exactRule = parsevalRule(degree);
     this.cornerMap = new CellMap(mesh, 'triangle', packPoints(CORNERS.triangle));
   }

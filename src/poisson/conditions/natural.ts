@@ -3,6 +3,7 @@
 import { FormulaCoefficient } from '../../backends/forms/formula-form.js';
 import { edgeLengthsOn } from '../../backends/integration/areas.js';
 import { groupBy, sumOf } from '../../base/arrays.js';
+import { memoizePerObject } from '../../base/cache.js';
 import type { Measure } from '../../core/form.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, type Mesh } from '../../core/mesh/mesh.js';
@@ -19,7 +20,8 @@ export interface NaturalCondition {
 }
 
 /** The natural conditions of a problem. An inner edge is integrated once, from the first of its two cells. */
-export function naturalConditions({ mesh, boundary, materials, problem }: Setting): NaturalCondition[] {
+export const naturalConditions = memoizePerObject((setting: Setting): readonly NaturalCondition[] => {
+  const { mesh, boundary, materials, problem } = setting;
   return boundary.parts.flatMap((part): NaturalCondition[] => {
     const condition = withFlowSpread(part, mesh);
     if (condition.kind !== 'natural') return [];
@@ -38,7 +40,7 @@ export function naturalConditions({ mesh, boundary, materials, problem }: Settin
       return { over: { kind: 'facets', facets: facetsOfMaterial }, alpha, g };
     });
   });
-}
+});
 
 /**
  * The condition of a part of the boundary, with a floating one (u is an unknown constant, and the total flux is given)
