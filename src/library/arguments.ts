@@ -5,9 +5,12 @@
 
 import { InputError, type Warn } from '../base/errors.js';
 import { nearestName } from '../base/names.js';
+import { pointText } from '../base/text.js';
 import type { Case } from '../case/case.js';
 import { Document } from '../case/yaml/document.js';
+import type { Location, Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
+import { locate } from '../meshing/queries/locate.js';
 
 const warnOnConsole: Warn = (message) => console.warn(message);
 
@@ -50,8 +53,11 @@ export function checkCases(caller: string, cases: unknown): void {
   for (const source of [cases].flat()) checkCase(caller, source);
 }
 
-/** The point (x, y). A coordinate that is no number but converts to one, such as "0.5", is taken with a warning. */
-export function checkedPoint(caller: string, x: unknown, y: unknown, warn: Warn = warnOnConsole): Point {
+/**
+ * Where the point (x, y) lies in a mesh. One outside it is refused. A coordinate that is no number but converts to one,
+ * such as "0.5", is taken with a warning.
+ */
+export function checkedLocation(caller: string, mesh: Mesh, x: unknown, y: unknown, warn = warnOnConsole): Location {
   const toNumber = (coordinate: unknown): number => {
     const value = Number(coordinate);
     if (typeof coordinate === 'number' && Number.isFinite(value)) return value;
@@ -60,7 +66,10 @@ export function checkedPoint(caller: string, x: unknown, y: unknown, warn: Warn 
     warn(`${error.message} It is taken as ${value}.`);
     return value;
   };
-  return [toNumber(x), toNumber(y)];
+  const point: Point = [toNumber(x), toNumber(y)];
+  const [location] = locate(mesh, [point]);
+  if (!location) throw new InputError(`${pointText(...point)} is outside the domain.`);
+  return location;
 }
 
 interface OptionType {

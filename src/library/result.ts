@@ -7,20 +7,18 @@ import { FormulaCoefficient } from '../backends/forms/formula-form.js';
 import { memoize } from '../base/cache.js';
 import { atPlace, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
-import { pointText } from '../base/text.js';
 import type { Element } from '../bases/element.js';
 import type { BasisSpace } from '../bases/space.js';
 import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
 import { ALL_CELLS, uTimesV, type Measure } from '../core/form.js';
 import { CellMap } from '../core/mesh/mapping.js';
-import { packPoints, type Point } from '../core/mesh/point.js';
+import { packPoints } from '../core/mesh/point.js';
 import { CENTRE } from '../core/mesh/reference-cell.js';
 import { parseExpression } from '../formula/parsing/parse.js';
 import type { Scope } from '../formula/parsing/scope.js';
 import { apply, ONE, variable, X, Y, type Expression } from '../formula/tree.js';
 import { namesOf } from '../meshing/queries/groups.js';
-import { locate } from '../meshing/queries/locate.js';
 import { cellsNamed, edgesNamed, measureOfCells, measureOfEdges } from '../meshing/queries/measures.js';
 import type { OptimisedFunction } from '../omse/sample-functions.js';
 import { dirichletData } from '../poisson/conditions/dirichlet.js';
@@ -30,10 +28,10 @@ import { weakFormOf } from '../poisson/forms.js';
 import type { Setting } from '../poisson/problem/setting.js';
 import { integrateFormula } from '../solution/integrate.js';
 import { SOLUTION_VARIABLES } from '../solution/point-formulas.js';
-import { valuesAt, type Solution } from '../solution/solution.js';
+import { valuesAt } from '../solution/solution.js';
 import type { Outcome } from '../study/jobs/job.js';
 import type { Row } from '../study/rows/row.js';
-import { checkedPoint, checkString } from './arguments.js';
+import { checkedLocation, checkString } from './arguments.js';
 
 /** The matrices and the load of a solve, over all dofs and before any constraint. */
 export interface AssembledSystem {
@@ -87,7 +85,11 @@ export function resultOf(outcome: Outcome, warn?: Warn): RunResult {
   const methods = {
     row,
     functions: () => optimisation?.functions() ?? [],
-    at: (x: number, y: number) => valuesAtPoint(solved().solution, checkedPoint('at', x, y, warn)),
+    at: (x: number, y: number) => {
+      const { solution } = solved();
+      const [u, dx, dy] = valuesAt(solution, checkedLocation('at', solution.mesh, x, y, warn));
+      return { u, gradient: [dx, dy] };
+    },
     integrate: (formula: string | number, over?: string) => integrateText(solved(), formula, over, warn ?? (() => {})),
     system: () => systemOf(solved().setting, expansion().field.space),
   };
@@ -111,13 +113,6 @@ function lazily<T>(make: () => T): PropertyDescriptor {
       return value;
     },
   };
-}
-
-function valuesAtPoint(solution: Solution, point: Point): { u: number; gradient: [number, number] } {
-  const [location] = locate(solution.mesh, [point]);
-  if (!location) throw new InputError(`${pointText(...point)} is outside the domain.`);
-  const [u, dx, dy] = valuesAt(solution, location);
-  return { u, gradient: [dx, dy] };
 }
 
 /** The coefficients of u itself, with the offset of the solve and the constant of any pin added back. */

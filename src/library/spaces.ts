@@ -4,7 +4,7 @@
 import { sumOf } from '../base/arrays.js';
 import { atPlace, InputError } from '../base/errors.js';
 import { unknownNameMessage } from '../base/names.js';
-import { integerText, pointText } from '../base/text.js';
+import { integerText } from '../base/text.js';
 import { runsBackward } from '../bases/dofs.js';
 import type { Basis } from '../bases/element.js';
 import { BasisSpace, createSpace as spaceOfBasis } from '../bases/space.js';
@@ -22,12 +22,11 @@ import type { Space } from '../core/space.js';
 import { findDiscontinuity } from '../diagnostics/continuity.js';
 import { badValue } from '../formula/formula.js';
 import { namesOf } from '../meshing/queries/groups.js';
-import { locate } from '../meshing/queries/locate.js';
 import { cellsNamed, edgesNamed, measureOfCells, measureOfEdges } from '../meshing/queries/measures.js';
 import { countByKind } from '../meshing/queries/sizes.js';
 import { outerEdges } from '../poisson/problem/boundary.js';
 import { meshFor } from '../poisson/problem/setting.js';
-import { checkOptions, checkedPoint, checkString, isCase, isPlainObject, wrongArgument } from './arguments.js';
+import { checkedLocation, checkOptions, checkString, isCase, isPlainObject, wrongArgument } from './arguments.js';
 import { defineCase, type CaseDefinition } from './cases.js';
 
 export interface SpaceOptions {
@@ -138,10 +137,7 @@ export function ds(space: Space, boundary?: string): Measure {
 /** The measure that takes the integrand's value at one point, as a point source or a probe does. */
 export function atPoint(space: Space, x: number, y: number): Measure {
   const mesh = meshOfSpace('atPoint', space);
-  const point = checkedPoint('atPoint', x, y);
-  const [location] = locate(mesh, [point]);
-  if (!location) throw new InputError(`${pointText(...point)} is outside the domain.`);
-  return madeFor(mesh, { kind: 'point', location });
+  return madeFor(mesh, { kind: 'point', location: checkedLocation('atPoint', mesh, x, y) });
 }
 
 function edgesOfBoundary(mesh: Mesh, name: string): readonly number[] {
