@@ -65,12 +65,6 @@ export function constrainedEdgeFluxes(
   const visited = new Set<number>();
   for (const start of atVertices.keys()) {
     if (visited.has(start)) continue;
-    const endsAtStart = endsAt(start);
-    // Nearly all vertices lie inside one boundary that is not periodic.
-    if (hasOneLabel(start) && !endsAtStart.some(periodicImageOf)) {
-      for (const { edge } of endsAtStart) addTo(fluxes, edge, fluxAt(start) / endsAtStart.length);
-      continue;
-    }
     const vertices = withPeriodicImages(start);
     for (const vertex of vertices) visited.add(vertex);
     const ends = vertices.flatMap(endsAt);
