@@ -1,6 +1,7 @@
 // A SPEC is the text by which a user names a basis, in a case file or after --basis: `name`, or
 // `name:key=value,key=value`. This file reads and writes that text. It does not look the name up.
 
+import { splitAtCommas } from '../base/brackets.js';
 import { InputError } from '../base/errors.js';
 import { briefNumber } from '../base/text.js';
 import { parseNumber } from '../formula/parsing/parse.js';
@@ -51,19 +52,6 @@ export function rejoinSpecs(items: readonly string[]): { spec: string; index: nu
     else specs.push({ spec: item, index });
   });
   return specs;
-}
-
-/** Splits a text at the commas outside brackets, and drops blank parts. */
-export function splitAtCommas(text: string): string[] {
-  const parts = [''];
-  let depth = 0;
-  for (const character of text) {
-    if ('([{'.includes(character)) depth++;
-    if (')]}'.includes(character)) depth--;
-    if (character === ',' && depth === 0) parts.push('');
-    else parts[parts.length - 1] += character;
-  }
-  return parts.filter((part) => part.trim() !== '');
 }
 
 /**

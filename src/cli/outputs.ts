@@ -3,7 +3,7 @@
 import { mkdirSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { InputError } from '../base/errors.js';
-import { causeOf, identityOf, isInput } from '../node/disk.js';
+import { causeOf, isInput, isSameFileAsAny } from '../node/disk.js';
 import { writableTarget, writeWhole } from '../node/write.js';
 import { recordsAsCsv } from '../report/formats/csv.js';
 import { asJson } from '../report/formats/format.js';
@@ -34,7 +34,7 @@ export function checkOutputs(
         `${flag} ${path}: this command writes ${kinds.map((kind) => `.${kind}`).join(', ')}; use one of those.`,
       );
     }
-    if (isInput(path) || unread.some((input) => identityOf(input) === identityOf(path))) {
+    if (isInput(path) || isSameFileAsAny(path, unread)) {
       throw new InputError(`${flag} ${path}: that would overwrite an input file; choose another name.`);
     }
     try {

@@ -8,7 +8,7 @@ import { countWithNoun, integerText } from '../base/text.js';
 import { specWithValues } from '../bases/spec.js';
 import { modelOf } from '../case/case.js';
 import { parseNumber } from '../formula/parsing/parse.js';
-import { identityOf, loadCase } from '../node/disk.js';
+import { isSameFileAsAny, loadCase } from '../node/disk.js';
 import { freeMemory } from '../node/free-memory.js';
 import { BYTES_PER_DOF, memoryShortageText } from '../node/memory-estimate.js';
 import { planOneMesh, type PlannedTask } from '../study/planning/plan.js';
@@ -113,9 +113,8 @@ function addRun(program: Argv): void {
         throw new InputError('OMSE has no one stiffness matrix; leave out the .mtx file.');
       }
       checkOutputs(args.out, SOLUTION_OUTPUTS);
-      // A path for the functions must not also be one of --out.
       checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], [], '--functions');
-      const sharedPath = args.functions.find((path) => args.out.some((out) => identityOf(out) === identityOf(path)));
+      const sharedPath = args.functions.find((path) => isSameFileAsAny(path, args.out));
       if (sharedPath) {
         throw new InputError(`--functions ${sharedPath}: --out writes that file too; choose another name.`);
       }

@@ -4,10 +4,10 @@
 
 import { constants } from 'node:os';
 import type { Argv } from 'yargs';
+import { splitAtCommas } from '../base/brackets.js';
 import { atPlace, InputError } from '../base/errors.js';
 import { LIMITS } from '../base/limits.js';
 import { countWithNoun } from '../base/text.js';
-import { splitAtCommas } from '../bases/spec.js';
 import { hasExpectations } from '../case/case.js';
 import { readText } from '../case/files/files.js';
 import type { Sweep } from '../case/sweep.js';

@@ -38,9 +38,14 @@ export function realPath(path: string): string | undefined {
 }
 
 /** A key that all names of one file share: its device and inode numbers, or else its absolute path. */
-export function identityOf(path: string): string {
+function identityOf(path: string): string {
   const stats = realPath(path) ? statSync(path, { bigint: true }) : undefined;
   return stats?.ino ? `${stats.dev}:${stats.ino}` : resolve(path);
+}
+
+/** Whether any of `others` names the same file as `path`, even through a link. */
+export function isSameFileAsAny(path: string, others: readonly string[]): boolean {
+  return others.map(identityOf).includes(identityOf(path));
 }
 
 /** The path that `name` means to a shell in `folder`. A ".." is simplified away only where no link makes that wrong. */

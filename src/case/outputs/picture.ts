@@ -2,10 +2,10 @@
 // flags of the command, or from the browser app.
 
 import { times } from '../../base/arrays.js';
+import { charactersWithDepth, splitAtCommas } from '../../base/brackets.js';
 import { InputError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
 import { countWithNoun, integerText } from '../../base/text.js';
-import { splitAtCommas } from '../../bases/spec.js';
 import { distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
 import { boundsOf, type Bounds } from '../../meshing/queries/bounds.js';
@@ -59,11 +59,9 @@ const GAP_AFTER_BRACKET = /(?<=[)\]])\s*(?:;|(?=[([]))/g;
  * product such as (1+2)(3).
  */
 function startsWithPoint(text: string): boolean {
-  let depth = 1;
-  for (const character of text.slice(1)) {
+  for (const { character, depth } of charactersWithDepth(text)) {
+    if (depth === 0) break;
     if (character === ',' && depth === 1) return true;
-    if (character === '(') depth++;
-    if (character === ')' && --depth === 0) break;
   }
   return false;
 }

@@ -1,4 +1,4 @@
-import { splitAtCommas } from '../../bases/spec.js';
+import { splitAtCommas } from '../../base/brackets.js';
 import { hasKey, indentOf, type Edit } from './lines.js';
 
 // Proposes repairs for a line of YAML whose ": " after a key, or "- " before an item, is miswritten or missing.
