@@ -66,12 +66,8 @@ function applyToIntervals(operator: Operator, operands: readonly NumberInterval[
       return applyToIntervals('/', [[1, 1], applyToIntervals('sin', operands)]);
     case 'atan2':
       return intervalSetBy((out) => setAngle(out, asRange(a), asRange(b)));
-    case 'mod': {
-      // This is a − b·⌊a/b⌋. The subtraction may cancel, so the steps before it are each rounded outward.
-      const periods = applyToIntervals('floor', [roundedOutward(applyToIntervals('/', operands))]);
-      if (!isPoint(periods) || !Number.isFinite(periods[0])) return UNBOUNDED;
-      return applyToIntervals('-', [a, roundedOutward(applyToIntervals('*', [b, periods]))]);
-    }
+    case 'mod':
+      return rangeOfRemainder(a, b);
     case 'if':
       // The condition a is true wherever it is not 0.
       if (!containsZero(a)) return b;
@@ -84,6 +80,17 @@ function applyToIntervals(operator: Operator, operands: readonly NumberInterval[
     default:
       return rangeAtCorners(operator, operands);
   }
+}
+
+/** The range of a − b·⌊a/b⌋ between two jumps. The subtraction may cancel, so each step before it is rounded outward. */
+function rangeOfRemainder(a: NumberInterval, b: NumberInterval): NumberInterval {
+  const quotient = applyToIntervals('/', [a, b]);
+  const [lower, upper] = roundedOutward(quotient);
+  // The quotient of a multiple of b has no round-off, and rounding it down would cross a jump. The operator % is exact.
+  const startsAtJump = isPoint(b) && a.some((end) => end % b[0] === 0 && end / b[0] === quotient[0]);
+  const periods = applyToIntervals('floor', [[startsAtJump ? quotient[0] : lower, upper]]);
+  if (!isPoint(periods) || !Number.isFinite(periods[0])) return UNBOUNDED;
+  return applyToIntervals('-', [a, roundedOutward(applyToIntervals('*', [b, periods]))]);
 }
 
 /** The range of an operation of one or two operands that is monotonic in each, from its values at their ends. */
