@@ -35,9 +35,10 @@ it.each([
   expect(messagesFor(dataWith(wrong))).toEqual([expect.stringMatching(message)]);
 });
 
-it('a missing source is found beside any number of stated ones', () => {
+it.each([0, 20, 41])('a missing source is found as term %d among 41 stated ones', (position) => {
   const xs = Array.from({ length: 41 }, (_, k) => (k + 1) / 50);
   const point_sources = xs.map((x) => ({ at: [x, 0.8], strength: 1 }));
-  const exact = [...xs.map((x) => `-log(hypot(x - ${x}, y - 0.8))/(2*pi)`), FUNDAMENTAL].join(' ');
+  const stated = xs.map((x) => `-log(sqrt((x - ${x})^2 + (y - 0.8)^2))/(2*pi)`);
+  const exact = stated.toSpliced(position, 0, FUNDAMENTAL).join(' ');
   expect(messagesFor({ exact, point_sources })).toEqual([expect.stringMatching(/at \(0.3, 0.4\)/)]);
 });

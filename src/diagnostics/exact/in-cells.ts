@@ -14,10 +14,13 @@ import { EdgeIndex } from '../../meshing/queries/edge-index.js';
 import { locate } from '../../meshing/queries/locate.js';
 import { dirichletEdges } from '../../poisson/problem/boundary.js';
 import type { Candidate, Jump, LinePoint, Misfit } from './candidate.js';
-import { findPointSourceMisfit, OUTER_RADIUS } from './point-sources.js';
+import { findPointSourceMisfit, OUTER_RADIUS, sourcesStatedAt } from './point-sources.js';
 import { findZeros, ZERO_SEPARATION, type Zero } from './zeros.js';
 
-/** A formula with more level sets than this is a long series, whose further terms are like the first. */
+/**
+ * A formula with more level sets than this, beside those of the stated sources, is a long series whose further terms
+ * are like the first.
+ */
 const MAX_LEVEL_SETS = 40;
 /** The most points that are tested for a source, beside the sources that the problem states. */
 const MAX_ISOLATED_POINTS = 40;
@@ -38,11 +41,7 @@ export function misfitsInCells(
   levelSets: readonly NonSmoothSet[],
   chords: Chords | undefined,
 ): Misfit[] {
-  const { pointSources = [] } = candidate.setting.problem;
-  const zeros: Zero[] = [
-    ...pointSources.map(({ point }) => ({ point })),
-    ...levelSets.slice(0, MAX_LEVEL_SETS).flatMap((levelSet) => findZeros(levelSet, candidate)),
-  ];
+  const zeros = zerosToTest(candidate, levelSets);
   if (zeros.length === 0) return [];
   const onCurves = zeros.flatMap(({ point, normal }) => (normal ? [{ point, normal }] : []));
   const isolated = zeros.filter(({ normal }) => !normal).map(({ point }) => point);
@@ -50,6 +49,20 @@ export function misfitsInCells(
   const misfits = candidate.describeJumps(jumpsAcrossCurves(candidate, onCurves, chords));
   const sourceMisfit = findPointSourceMisfit(candidate, possibleSourcePoints(candidate, isolated, chords));
   return sourceMisfit ? [...misfits, sourceMisfit] : misfits;
+}
+
+/** The point sources that the problem states, and points on the level sets. */
+function zerosToTest(candidate: Candidate, levelSets: readonly NonSmoothSet[]): Zero[] {
+  const { pointSources = [] } = candidate.setting.problem;
+  const isStatedSource = ({ point, normal }: Zero): boolean => !normal && sourcesStatedAt(candidate, point).length > 0;
+  const zerosOfLevelSets: Zero[][] = [];
+  for (const levelSet of levelSets) {
+    if (zerosOfLevelSets.length === MAX_LEVEL_SETS) break;
+    const zeros = findZeros(levelSet, candidate);
+    const belongsToStatedSource = zeros.length > 0 && zeros.every(isStatedSource);
+    if (!belongsToStatedSource) zerosOfLevelSets.push(zeros);
+  }
+  return [...pointSources.map(({ point }) => ({ point })), ...zerosOfLevelSets.flat()];
 }
 
 /** The jumps at some points of curves. Boundaries and interfaces are skipped, since they have their own tests. */

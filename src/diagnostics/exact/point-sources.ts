@@ -11,6 +11,7 @@ import { briefNumber } from '../../base/text.js';
 import { ringAt } from '../../core/mesh/mesh.js';
 import { distanceBetween, addScaledVector, type Point } from '../../core/mesh/point.js';
 import { locate } from '../../meshing/queries/locate.js';
+import type { PointSource } from '../../poisson/problem/problem.js';
 import { NO_MESH_HELPS, type Candidate, type Misfit } from './candidate.js';
 import { ZERO_SEPARATION } from './zeros.js';
 
@@ -42,11 +43,16 @@ export function findPointSourceMisfit(candidate: Candidate, centres: readonly Po
   return undefined;
 }
 
+/** The point sources of the problem that cannot be told from a point. */
+export function sourcesStatedAt({ setting, domainSize }: Candidate, centre: Point): PointSource[] {
+  const { pointSources = [] } = setting.problem;
+  return pointSources.filter(({ point }) => distanceBetween(point, centre) <= ZERO_SEPARATION * domainSize);
+}
+
 function misfitAt(candidate: Candidate, centre: Point, outer: Flow, inner: Flow): Misfit | undefined {
   const { setting, domainSize } = candidate;
   const agree = (a: number, b: number): boolean => Math.abs(a / b - 1) < FLOW_TOLERANCE;
-  const { pointSources = [] } = setting.problem;
-  const stated = pointSources.filter(({ point }) => distanceBetween(point, centre) <= ZERO_SEPARATION * domainSize);
+  const stated = sourcesStatedAt(candidate, centre);
   if (stated.length > 0) {
     const strength = sumOf(stated, (source) => source.strength);
     if (agree(inner.net, strength)) return undefined;
