@@ -4,9 +4,6 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isInstalled, ROOT, SCRATCH_FOLDER, timeProcess, timeRitzlab } from './processes.js';
 
-/** These edge lengths give 500,000 and 50,000 triangles. */
-export const MESH_SIZES = [0.00288, 0.00288 * Math.sqrt(10)];
-
 /** Makes the mesh of the plate if it is not there yet. Returns false if that needs Gmsh, and Gmsh is missing. */
 export function ensurePlateMesh() {
   if (existsSync(join(SCRATCH_FOLDER, 'plate.msh'))) return true;

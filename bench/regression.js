@@ -1,8 +1,8 @@
 // Runs every workload of the benchmark with this build and with that of an older commit, and compares the two.
 import { statSync } from 'node:fs';
-import { ensurePlateMesh, MESH_SIZES, meshWithRitzlab } from './meshing.js';
+import { ensurePlateMesh, meshWithRitzlab } from './meshing.js';
 import { checkTarget, printHeading, printLine } from './printing.js';
-import { buildRevision, copyWithMeshio, hasFenics, isInstalled, medianOf, ritzlabRunner, ROOT } from './processes.js';
+import { buildRevision, hasFenics, isInstalled, medianOf, ritzlabRunner, ROOT } from './processes.js';
 import {
   AGAINST_EXACT,
   AGAINST_FENICS,
@@ -10,7 +10,9 @@ import {
   AGAINST_OURSELVES,
   AGAINST_SQUARE_CELLS,
   ERROR_BARS,
-  PAGE_CASES,
+  MESHING,
+  MESHIO_PLATE,
+  PAGE,
   PLATE,
 } from './workloads.js';
 
@@ -25,9 +27,8 @@ function* solveWorkloads(isSelected) {
   for (const { name, caseData } of AGAINST_FENICS) {
     if (isSelected(name) && (caseData !== PLATE || ensurePlateMesh())) yield { name, runner: ritzlabRunner(caseData) };
   }
-  const meshioName = 'the Gmsh plate as meshio writes it';
-  if (isSelected(meshioName) && hasFenics() && ensurePlateMesh()) {
-    yield { name: meshioName, runner: ritzlabRunner({ ...PLATE, mesh: { file: copyWithMeshio('plate.msh') } }) };
+  if (isSelected(MESHIO_PLATE.name) && hasFenics() && ensurePlateMesh()) {
+    yield { name: MESHIO_PLATE.name, runner: MESHIO_PLATE.makeRunner() };
   }
   if (isSelected(ERROR_BARS.name)) yield ERROR_BARS;
   const pairs = [...AGAINST_SQUARE_CELLS, ...AGAINST_OURSELVES, ...AGAINST_EXACT, ...AGAINST_LAGRANGE];
@@ -47,7 +48,9 @@ async function compareCosts(name, measure, olderCheckout, repeats) {
   try {
     await measure(olderCheckout);
   } catch (error) {
-    return printLine(`not compared, since the older build cannot run it: ${error.message.split('\n')[0]}`);
+    // Only a workload that this build can run is new, rather than broken. For any other, this throws.
+    await measure(ROOT);
+    return printLine(`not compared, since only this build can run it: ${error.message.split('\n')[0]}`);
   }
   const rounds = [];
   const addRounds = async (count) => {
@@ -67,14 +70,15 @@ async function compareCosts(name, measure, olderCheckout, repeats) {
 async function comparePages(olderCheckout, repeats) {
   const { PARTS, timePage, withBrowser, writePage } = await import('./page.js');
   await withBrowser(async (browser) => {
-    for (const caseName of PAGE_CASES) {
+    for (const caseName of PAGE.cases) {
+      const files = new Map([ROOT, olderCheckout].map((root) => [root, writePage(caseName, root)]));
       const measure = async (root) => {
-        const file = writePage(caseName, root);
+        const file = files.get(root);
         const seconds = await timePage(browser, file);
         const times = PARTS.map(({ part }, index) => [`seconds to the ${part}`, seconds[index]]);
         return { ...Object.fromEntries(times), 'MB of HTML': statSync(file).size / 1e6 };
       };
-      await compareCosts(`the page, ${caseName}`, measure, olderCheckout, repeats);
+      await compareCosts(`${PAGE.name}, ${caseName}`, measure, olderCheckout, repeats);
     }
   });
 }
@@ -89,9 +93,9 @@ export async function compareWithRevision(revision, repeats, isSelected) {
     };
     await compareCosts(name, measure, olderCheckout, repeats);
   }
-  for (const h of isSelected('meshing a geometry') ? MESH_SIZES : []) {
+  for (const h of isSelected(MESHING.name) ? MESHING.sizes : []) {
     const measure = (root) => ({ seconds: meshWithRitzlab(h, root).seconds });
-    await compareCosts(`meshing a geometry, h = ${h.toPrecision(3)}`, measure, olderCheckout, repeats);
+    await compareCosts(`${MESHING.name}, h = ${h.toPrecision(3)}`, measure, olderCheckout, repeats);
   }
-  if (isSelected('the page') && isInstalled('chromium')) await comparePages(olderCheckout, repeats);
+  if (isSelected(PAGE.name) && isInstalled('chromium')) await comparePages(olderCheckout, repeats);
 }

@@ -6,9 +6,9 @@
 // With --against, the target is instead to be at most a tenth slower and larger than the build of that commit.
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { ensurePlateMesh, MESH_SIZES, meshWithGmsh, meshWithRitzlab } from './meshing.js';
+import { ensurePlateMesh, meshWithGmsh, meshWithRitzlab } from './meshing.js';
 import { checkTarget, costText, phasesText, printHeading, printLine } from './printing.js';
-import { copyWithMeshio, fenicsRunner, hasFenics, isInstalled, medianRuns, ritzlabRunner } from './processes.js';
+import { fenicsRunner, hasFenics, isInstalled, medianRuns, ritzlabRunner } from './processes.js';
 import { compareWithRevision } from './regression.js';
 import {
   AGAINST_EXACT,
@@ -17,7 +17,9 @@ import {
   AGAINST_OURSELVES,
   AGAINST_SQUARE_CELLS,
   ERROR_BARS,
-  PAGE_CASES,
+  MESHING,
+  MESHIO_PLATE,
+  PAGE,
   PLATE,
 } from './workloads.js';
 
@@ -61,10 +63,9 @@ function compareWithFenics({ name, caseData, fenicsArgs, maxTimeRatio, maxMebiby
 
 /** The long numbers that meshio writes must not make a mesh much slower to read. */
 function timeMeshioFile() {
-  const name = 'the Gmsh plate as meshio writes it';
+  const { name, makeRunner } = MESHIO_PLATE;
   if (!isSelected(name) || !ensurePlateMesh()) return;
-  const meshioCase = { ...PLATE, mesh: { file: copyWithMeshio('plate.msh') } };
-  const [fromMeshio, fromGmsh] = medianRuns([ritzlabRunner(meshioCase), ritzlabRunner(PLATE)], repeats);
+  const [fromMeshio, fromGmsh] = medianRuns([makeRunner(), ritzlabRunner(PLATE)], repeats);
   printHeading(name);
   printLine(`${costText(fromMeshio)} over ${costText(fromGmsh)}`);
   printLine(checkTarget('time ratio', fromMeshio.seconds / fromGmsh.seconds, 1.15));
@@ -96,11 +97,11 @@ function timeErrorBars(withFenics) {
 }
 
 async function timePage() {
-  if (!isSelected('the page') || !isInstalled('chromium')) return;
+  if (!isSelected(PAGE.name) || !isInstalled('chromium')) return;
   const { timePageAndCommand } = await import('./page.js');
-  for (const caseName of PAGE_CASES) {
+  for (const caseName of PAGE.cases) {
     const parts = await timePageAndCommand(caseName, repeats);
-    printHeading(`the page over the command, ${caseName}`);
+    printHeading(`${PAGE.name} over the command, ${caseName}`);
     for (const { part, page, command } of parts) {
       printLine(`${part}: ${page.toFixed(2)} s over ${command.toFixed(2)} s, ${(page / command).toFixed(2)}`);
     }
@@ -109,12 +110,12 @@ async function timePage() {
 }
 
 function timeMeshing() {
-  if (!isSelected('meshing a geometry')) return;
-  const runners = MESH_SIZES.map((h) => () => meshWithRitzlab(h));
-  if (isInstalled('gmsh')) runners.push(() => meshWithGmsh(MESH_SIZES[0]));
+  if (!isSelected(MESHING.name)) return;
+  const runners = MESHING.sizes.map((h) => () => meshWithRitzlab(h));
+  if (isInstalled('gmsh')) runners.push(() => meshWithGmsh(MESHING.sizes[0]));
   const [fine, coarse, gmsh] = medianRuns(runners, repeats);
   const runText = ({ seconds, triangles }) => `${seconds.toFixed(2)} s, ${triangles} triangles`;
-  printHeading('meshing a geometry, and writing the file');
+  printHeading(`${MESHING.name}, and writing the file`);
   printLine(`ritzlab  ${runText(fine)}; ${runText(coarse)}`);
   printLine(checkTarget('ten times the cells', fine.seconds / coarse.seconds, 13));
   if (!gmsh) return;

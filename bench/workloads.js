@@ -1,6 +1,6 @@
 // The problems that bench/run.js times, with their targets. A case is given as the data of its file. A runner is a
 // function that solves one case once in a process of its own; see processes.js.
-import { ritzlabRunner } from './processes.js';
+import { copyWithMeshio, ritzlabRunner } from './processes.js';
 
 /** −Δu = source on the unit square, with u = 0 on the boundary. */
 const torsion = (basis, cells, source = 2) => ({ mesh: { cells }, equation: { source }, basis });
@@ -14,6 +14,15 @@ const variableK = (cells) => ({ ...VARIABLE_K, mesh: { cells }, basis: 'biquadra
 /** Gmsh makes its mesh from plate.geo. */
 export const PLATE = { ...VARIABLE_K, mesh: { file: 'plate.msh' }, basis: 'quadratic' };
 
+/** Its runner can be made only once the plate's mesh is there. */
+export const MESHIO_PLATE = {
+  name: 'the Gmsh plate as meshio writes it',
+  makeRunner: () => ritzlabRunner({ ...PLATE, mesh: { file: copyWithMeshio('plate.msh') } }),
+};
+
+/** These edge lengths give 500,000 and 50,000 triangles. */
+export const MESHING = { name: 'meshing a geometry', sizes: [0.00288, 0.00288 * Math.sqrt(10)] };
+
 const L_SHAPE = { mesh: { shape: 'l-shape', origin: -1, size: 2 }, equation: { source: 1 } };
 export const ERROR_BARS = {
   name: "solve, ten digits of the L-shape's energy",
@@ -21,7 +30,7 @@ export const ERROR_BARS = {
 };
 
 /** The shipped cases with which the page is timed. */
-export const PAGE_CASES = ['starter', 'square-torsion', 'plate-with-hole'];
+export const PAGE = { name: 'the page', cases: ['starter', 'square-torsion', 'plate-with-hole'] };
 
 /** `fenicsArgs` make peer.py solve the same problem, by default on two MPI ranks. */
 export const AGAINST_FENICS = [
