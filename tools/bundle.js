@@ -4,30 +4,24 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { licenceNoticesOf, TREE_SHAKING_OPTIONS } from './packing.js';
+import { ESBUILD_OPTIONS, inAscii, licenceNoticesOf } from './packing.js';
 
 const OUTPUT_FOLDER = 'dist/bin';
 const HEADER = '/*! The licences of this code are in LICENSES.txt; keep that with every copy. */';
 
 function bundleCommand() {
   return build({
+    ...ESBUILD_OPTIONS,
     entryPoints: ['dist/cli/main.js'],
-    bundle: true,
     format: 'cjs',
     platform: 'node',
     target: 'node20',
-    ...TREE_SHAKING_OPTIONS,
-    alias: { ...TREE_SHAKING_OPTIONS.alias, 'string-width': './tools/plain-width.js' },
+    alias: { ...ESBUILD_OPTIONS.alias, 'string-width': './tools/plain-width.js' },
     // These packages are seldom used, and read files that lie beside their code.
     external: ['@resvg/resvg-wasm', 'open'],
     define: { 'import.meta.url': 'launcherUrl', 'import.meta.resolve': 'undefined' },
-    // `scriptForLauncher` escapes characters, which would change the raw text of a template literal.
-    supported: { 'template-literal': false },
     minifyWhitespace: true,
     minifyIdentifiers: true,
-    legalComments: 'none',
-    metafile: true,
-    write: false,
     logLevel: 'warning',
   });
 }
@@ -37,10 +31,8 @@ function scriptForLauncher(bundle) {
   const code = bundle
     .replace(/^#!.*/, '')
     // A script that comes from bytecode cannot import, so the launcher does that for it.
-    .replaceAll('await import(', 'await importModule(')
-    // Pure ASCII loads fastest.
-    .replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-  return `${HEADER}\n(function (require, launcherUrl, importModule) {${code}\n})`;
+    .replaceAll('await import(', 'await importModule(');
+  return `${HEADER}\n(function (require, launcherUrl, importModule) {${inAscii(code)}\n})`;
 }
 
 /** V8 compiles a function only when it is first called, so the bytecode is saved at the end of a typical run. */

@@ -1,11 +1,22 @@
 // What the bundling of the command (bundle.js) and of the page (page.js) have in common.
 import { readdirSync, readFileSync } from 'node:fs';
 
-/** Makes esbuild use the ES modules of libraries, from which it can drop the code that is not used. */
-export const TREE_SHAKING_OPTIONS = {
+export const ESBUILD_OPTIONS = {
+  bundle: true,
+  // These two choose the ES modules of libraries, from which esbuild can drop the code that is not used.
   mainFields: ['module', 'main'],
   alias: { yaml: './node_modules/yaml/browser/index.js', 'ml-matrix': './node_modules/ml-matrix/src/index.js' },
+  // `inAscii` escapes characters, which would change the raw text of a template literal.
+  supported: { 'template-literal': false },
+  legalComments: 'none',
+  metafile: true,
+  write: false,
 };
+
+/** Escapes the other characters, which esbuild leaves in regular expressions, since pure ASCII loads fastest. */
+export function inAscii(code) {
+  return code.replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
 
 /** Matches the start of a path up to the folder of its package, which may have a scope. */
 const PACKAGE_FOLDER = /.*node_modules\/(@[^/]+\/)?[^/]+/;

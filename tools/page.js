@@ -12,23 +12,19 @@ import { loadCase } from '../dist/node/index.js';
 import { PARTS_STYLE } from '../dist/report/html/html-parts.js';
 import { tag } from '../dist/report/svg/markup.js';
 import { folderOf } from '../dist/study/planning/gather.js';
-import { licenceNoticesOf, TREE_SHAKING_OPTIONS } from './packing.js';
+import { ESBUILD_OPTIONS, inAscii, licenceNoticesOf } from './packing.js';
 
 const read = (path) => readFileSync(path, 'utf8');
 const yamlFilesIn = (folder) => readdirSync(folder).filter((name) => name.endsWith('.yaml'));
 
 async function bundle(name) {
   const { outputFiles, metafile } = await build({
-    ...TREE_SHAKING_OPTIONS,
+    ...ESBUILD_OPTIONS,
     entryPoints: [`src/app/${name}.ts`],
-    bundle: true,
     minify: true,
     target: 'es2022',
-    legalComments: 'none',
-    metafile: true,
-    write: false,
   });
-  return { code: outputFiles[0].text, metafile };
+  return { code: inAscii(outputFiles[0].text), metafile };
 }
 
 /** Removes the comments that say how to run an example from a terminal, which are of no use in the page. */
@@ -93,8 +89,8 @@ const [main, early, worker] = await Promise.all([bundle('main'), bundle('early')
 // Each part replaces the comment of its name in src/app/page.html.
 const parts = {
   policy: contentSecurityPolicy([main.code, early.code]),
-  // The worker's code is not deflated, since the first result waits for it.
-  early: [inlineScript(worker.code, 'type="text/plain" id="worker"'), inlineScript(early.code)].join('\n'),
+  // A worker starts up while the browser reads its code. That is not deflated, since the first result waits for it.
+  early: [inlineScript(early.code), inlineScript(worker.code, 'type="text/plain" id="worker"')].join('\n'),
   style: `<style>${PARTS_STYLE}\n${read('src/app/page.css')}</style>`,
   licences: tag('pre', {}, licenceNoticesOf(main.metafile, early.metafile, worker.metafile)).text,
   scripts: [

@@ -5,8 +5,11 @@
 import { byId, make } from './dom.js';
 import { startEarlyWorker } from './engine/start-worker.js';
 
-/** A worker needs the main thread to load it. After that, the two threads can compile their code at the same time. */
-const WORKER_HEAD_START_MILLISECONDS = 25;
+/**
+ * A worker needs the main thread until it has its code, and only then can the two threads compile at the same time. So
+ * main.ts waits for that, but no longer than this.
+ */
+const MAX_WAIT_FOR_WORKER_MILLISECONDS = 200;
 
 /** The text that the element with this id holds deflated and in base 64. */
 function inflatedTextOf(id: string): Promise<string> {
@@ -30,9 +33,10 @@ async function inflateInPlace(id: string): Promise<void> {
 
 async function start(): Promise<void> {
   const pageIsRead = new Promise((resolve) => addEventListener('DOMContentLoaded', resolve));
-  startEarlyWorker();
+  const workerHasCode = startEarlyWorker(pageIsRead);
   await pageIsRead;
-  const headStart = new Promise((resolve) => setTimeout(resolve, WORKER_HEAD_START_MILLISECONDS));
+  const timeout = new Promise((resolve) => setTimeout(resolve, MAX_WAIT_FOR_WORKER_MILLISECONDS));
+  const headStart = Promise.race([workerHasCode, timeout]);
   const [mainScript] = await Promise.all([inflatedTextOf('main'), inflateInPlace('shipped'), headStart]);
   document.body.append(make('script', { textContent: mainScript }));
 }
