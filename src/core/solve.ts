@@ -1,7 +1,8 @@
+import { dot } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { timesMatrix, transpose } from './algebra/builder.js';
-import { SparseCholesky } from './algebra/cholesky.js';
-import { timesVector, type SparseMatrix } from './algebra/sparse.js';
+import { MIN_PIVOT, singularSystem, SparseCholesky } from './algebra/cholesky.js';
+import { diagonalOf, timesVector, type SparseMatrix } from './algebra/sparse.js';
 import { addValues, ConstraintBuilder, constraintMatrix, type Constraints } from './constraints.js';
 
 /**
@@ -32,9 +33,23 @@ export function solve(
     b.map((load, dof) => load - Ag[dof]),
   );
   const reducedMatrix = timesMatrix(transposeOfC, timesMatrix(A, C));
-  const unknowns = new SparseCholesky(reducedMatrix).solve(reducedLoad);
+  const factor = new SparseCholesky(reducedMatrix);
+  if (smallestEigenvalue(reducedMatrix, factor) < MIN_PIVOT) throw singularSystem();
 
-  const u = timesVector(C, unknowns);
+  const u = timesVector(C, factor.solve(reducedLoad));
   addValues(constraints, u);
   return u;
+}
+
+/**
+ * An upper bound on the smallest λ of A·z = λ·D·z, where D is the diagonal of A: the Rayleigh quotient after one step
+ * of inverse iteration. It shows a singular A even where round-off has left every pivot positive.
+ */
+function smallestEigenvalue(A: SparseMatrix, factor: SparseCholesky): number {
+  const diagonal = diagonalOf(A);
+  // Any start will do that has a part of every eigenvector.
+  const Az = diagonal.map((entry, k) => Math.sqrt(entry) * Math.sin(k + 1));
+  const z = factor.solve(Az);
+  const Dz = z.map((value, k) => diagonal[k] * value);
+  return dot(z, Az) / dot(z, Dz);
 }

@@ -1,14 +1,16 @@
 // The module ritzlab/core, with which a program assembles and solves forms of its own. All that it exports is public,
 // and must stay compatible between releases.
 
-import { atPlace } from '../base/errors.js';
+import { atPlace, InputError } from '../base/errors.js';
+import { unknownNameMessage } from '../base/names.js';
 import { wholeNumber } from '../case/values.js';
 import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
 import { assembleMatrix as matrixOf, assembleVector as vectorOf } from '../core/assemble.js';
 import type { Constraints } from '../core/constraints.js';
 import type { Field } from '../core/field.js';
-import { DX, DY, VALUE, type Form, type Integrand, type Term } from '../core/form.js';
+import { DX, DY, gradUGradV as diffusionTerms, VALUE } from '../core/form.js';
+import type { Coefficient, Form, Integrand, Term } from '../core/form.js';
 import { integrate as integralOf } from '../core/integrate.js';
 import type { QuadratureOptions } from '../core/integration-points.js';
 import type { Mesh } from '../core/mesh/mesh.js';
@@ -20,13 +22,22 @@ import { checkMeasure } from './spaces.js';
 export { InputError } from '../base/errors.js';
 export type { SparseMatrix } from '../core/algebra/sparse.js';
 export { Field, functionOf, type PointValues } from '../core/field.js';
-export { DX, DY, gradUGradV, timesV, uTimesV, VALUE } from '../core/form.js';
+export { DX, DY, timesV, uTimesV, VALUE } from '../core/form.js';
 export type { Coefficient, Form, Integrand, Measure, Term } from '../core/form.js';
 export type { QuadratureOptions } from '../core/integration-points.js';
 export type { Space } from '../core/space.js';
 export { atPoint, createSpace, dirichlet, ds, dx, type BoundaryValue, type SpaceOptions } from './spaces.js';
 
 const QUADRATURE_OPTIONS = ['extraPoints'];
+const TERM_KEYS = ['coefficient', 'trial', 'test'];
+
+/** The integrand K∇u·∇v. K is a scalar, or the three entries [xx, xy, yy] of a symmetric tensor. */
+export function gradUGradV(K: Coefficient | readonly [xx: Coefficient, xy: Coefficient, yy: Coefficient]): Integrand {
+  if (Array.isArray(K) && K.length !== 3) {
+    throw new InputError(`gradUGradV: K is a list of ${K.length}; give one coefficient, or the three [Kxx, Kxy, Kyy].`);
+  }
+  return diffusionTerms(K);
+}
 
 /** The matrix of a symmetric bilinear form, Aᵢⱼ = a(Nⱼ, Nᵢ), with the entries of each row in ascending order. */
 export function assembleMatrix(form: Form, space: Space, options?: QuadratureOptions): SparseMatrix {
@@ -102,6 +113,8 @@ function checkTerm(caller: string, term: Term): void {
       'a number, a function of x and y, or what functionOf returns',
     );
   }
+  const unknownKey = Object.keys(term).find((key) => !TERM_KEYS.includes(key));
+  if (unknownKey) throw new InputError(`${caller}: a term has the ${unknownNameMessage(unknownKey, TERM_KEYS, 'key')}`);
   for (const derivative of [term.trial, term.test]) {
     if (derivative === undefined || [VALUE, DX, DY].includes(derivative)) continue;
     throw wrongArgument(`${caller}: the trial or test factor of a term`, derivative, 'VALUE, DX or DY');

@@ -110,7 +110,6 @@ export function checkMeasure(caller: string, measure: Measure, mesh: Mesh): void
   if (!measureMesh) {
     throw wrongArgument(`${caller}: "over"`, measure, 'what dx(space), ds(space) or atPoint(space, x, y) returns');
   }
-  if (measure.kind === 'cells' && !measure.subdomain) return;
   if (measureMesh.corners !== mesh.corners) {
     throw new InputError(`${caller}: "over" is of another mesh; make it from this space.`);
   }

@@ -101,6 +101,10 @@ describe('refuses', () => {
     [() => matrixOf([gradUGradV(1), uTimesV(1)]), /one flat list/],
     [() => matrixOf(uTimesV(1), 'cells'), /"over" is a string/],
     [() => matrixOf(uTimesV(1), ds(otherSpace)), /another mesh/],
+    [() => matrixOf(uTimesV(1), dx(otherSpace)), /another mesh/],
+    [() => gradUGradV([1, 0, 0, 1]), /list of 4.*Kxx, Kxy, Kyy/],
+    [() => gradUGradV([1, 2]), /list of 2/],
+    [() => matrixOf([{ coefficient: 1, trial: DX, tset: DX }]), /unknown key "tset". Did you mean "test"/],
     [() => matrixOf(uTimesV(functionOf(new Field(otherSpace), () => 1))), /another mesh/],
     [() => assembleMatrix(space, []), /the space is an array/],
     [() => solve(matrixOf(uTimesV(1)), new Float64Array(3)), /one space/],
@@ -118,5 +122,22 @@ describe('refuses', () => {
 
   it('a system that its constraints leave singular', () => {
     expect(() => solve(matrixOf(gradUGradV(1)), new Float64Array(9).fill(1))).toThrow(/singular/);
+  });
+});
+
+describe.each(['P1', 'P2', 'Q2', 'P4', 'Q7', 'hermite', 'crouzeix-raviart'])('with %s and no constraints', (basis) => {
+  const solveWith = (cells, integrand) => {
+    const space = createSpace({ mesh: { cells } }, basis);
+    const load = assembleVector([{ over: dx(space), integrand: timesV(1) }], space);
+    return new Field(space, solve(assembleMatrix([{ over: dx(space), integrand }], space), load));
+  };
+
+  it.each([2, 4, 7, 8])('the Laplacian on %d² squares is singular', (cells) => {
+    expect(() => solveWith(cells, gradUGradV(1))).toThrow(/singular/);
+  });
+
+  it('a weak reaction c makes it regular, with u = 1/c', () => {
+    const u = solveWith(4, [...gradUGradV(1), ...uTimesV(1e-7)]);
+    expectNear(integrate([{ over: dx(u.space), integrand: timesV(1e-7) }], u), 1, 1e-3);
   });
 });

@@ -37,3 +37,13 @@ export function timesVector(A: SparseMatrix, x: Float64Array): Float64Array {
 export function forEachInRow(matrix: SparseMatrix, row: number, visit: (column: number, value: number) => void): void {
   for (let k = matrix.rowStart[row]; k < matrix.rowStart[row + 1]; k++) visit(matrix.columnIndex[k], matrix.values[k]);
 }
+
+export function diagonalOf(matrix: SparseMatrix): Float64Array {
+  const diagonal = new Float64Array(matrix.rows);
+  for (let row = 0; row < matrix.rows; row++) {
+    forEachInRow(matrix, row, (column, value) => {
+      if (column === row) diagonal[row] = value;
+    });
+  }
+  return diagonal;
+}
