@@ -96,7 +96,10 @@ export function integrateFormula(formula: Formula, over: Measure, solution: Solu
     const place = pointInCellText(solution.mesh, cell);
     const digits = 1;
     const accuracy = briefNumber(share, digits);
-    warn(`${formula.place}: its integral over the cell at ${place} has settled only to ${accuracy}; use more cells.`);
+    warn(
+      `${formula.place}: its integral over the cell at ${place} has settled only to ${accuracy}; ` +
+        'check that it is finite there, and use more cells.',
+    );
   }
   return integral;
 }

@@ -77,7 +77,7 @@ export class Projection {
   private outerBreaks: number[] = [];
   /** The line of the current inner integral. */
   private line!: WeightedLine;
-  /** The first reference point at which the integral along some line diverged. */
+  /** The first (s, t) at which the integral along some line diverged. */
   private firstLineDivergence?: Point;
   /** A reference point at which the integral over the whole piece or facet diverges. */
   private divergence?: Point;
@@ -110,7 +110,10 @@ export class Projection {
       const from = pointOnSide(kind, side, breaks[k - 1]);
       const to = pointOnSide(kind, side, breaks[k]);
       this.begin(cell, noise);
-      this.divergence = this.integrateLine({ from, to, weightAtStart: 1, weightAtEnd: 1 }, this.limits);
+      this.integrateLine({ from, to, weightAtStart: 1, weightAtEnd: 1 }, this.limits);
+      if (inner.divergesAt !== undefined) {
+        this.divergence = pointOnSide(kind, side, breaks[k - 1] + inner.divergesAt * (breaks[k] - breaks[k - 1]));
+      }
       for (let i = 0; i < order; i++) out[(k - 1) * order + i] = sumSeries(order, i, inner.moments, 0, inner.stride);
       this.finish(inner);
     }
@@ -221,8 +224,8 @@ export class Projection {
         weightAtStart: densityAt(piece, 0, t),
         weightAtEnd: densityAt(piece, 1, t),
       };
-      const divergence = this.integrateLine(line, this.limitsOnLine(t));
-      if (divergence) this.noteLineDivergence(divergence);
+      this.integrateLine(line, this.limitsOnLine(t));
+      if (inner.divergesAt !== undefined) this.noteLineDivergence(inner.divergesAt, t);
       for (let k = 0; k < order; k++) out[q * (order + 1) + k] = inner.moments[k * inner.stride];
       out[q * (order + 1) + order] = inner.errorAllowance;
     }
@@ -242,23 +245,20 @@ export class Projection {
 
   /**
    * A line through a singular point may have no integral although the area has one. So a divergence is recorded only
-   * once lines have diverged at two distinct points.
+   * once lines have diverged at two distinct (s, t). Those may be one point: the corner where a triangle's lines meet.
    */
-  private noteLineDivergence(point: Point): void {
-    this.firstLineDivergence ??= point;
-    if (distanceBetween(point, this.firstLineDivergence) > JUST_INSIDE) this.divergence ??= point;
+  private noteLineDivergence(s: number, t: number): void {
+    this.firstLineDivergence ??= [s, t];
+    const isDistinct = distanceBetween([s, t], this.firstLineDivergence) > JUST_INSIDE;
+    if (isDistinct) this.divergence ??= pointOnPiece(this.piece, s, t);
   }
 
-  /**
-   * Sets the moments of `inner` to those of f·ρ along a line. Returns a point at which they diverge, if there is one.
-   */
-  private integrateLine(line: WeightedLine, limits: AccuracyLimits): Point | undefined {
+  /** Sets the moments of `inner` to those of f·ρ along a line. */
+  private integrateLine(line: WeightedLine, limits: AccuracyLimits): void {
     const { from, to } = line;
     this.line = line;
     this.sampler.setLine(this.cell, from, to);
     this.inner.integrate(this.findJumps(from, to, limits), limits);
-    const s = this.inner.divergesAt;
-    return s === undefined ? undefined : [from[0] + s * (to[0] - from[0]), from[1] + s * (to[1] - from[1])];
   }
 
   /** Writes f·ρ at positions along the current line to every second entry. The error allowances between them stay 0. */
