@@ -50,7 +50,9 @@ export function checkCase(caller: string, source: unknown): void {
 
 /** Checks one case or a list of them. */
 export function checkCases(caller: string, cases: unknown): void {
-  for (const source of [cases].flat()) checkCase(caller, source);
+  const sources = [cases].flat();
+  if (sources.length === 0) throw new InputError(`${caller}: the list of cases is empty; give at least one.`);
+  for (const source of sources) checkCase(caller, source);
 }
 
 /**

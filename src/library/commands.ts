@@ -1,6 +1,7 @@
 // The functions of the library that solve cases and describe their results. Each checks its arguments and passes them
 // on.
 
+import { InputError } from '../base/errors.js';
 import type { BasisProperties } from '../bases/analysis/properties.js';
 import { describeBasis as propertiesOfSpec } from '../case/basis/resolve-basis.js';
 import type { Case } from '../case/case.js';
@@ -61,11 +62,9 @@ export function formatRows(rows: readonly Row[], format: Format = 'table', optio
   const areRows = items !== undefined && items.every(isRow);
   // JSON needs no particular fields.
   if (!areRows && format.toLowerCase() !== 'json') {
-    throw wrongArgument(
-      'formatRows: the first argument',
-      rows,
-      'a list of rows, such as [result.row] or what study returns',
-    );
+    const remedy = 'a list of rows, such as [result.row] or what study returns';
+    if (items) throw new InputError(`formatRows: an item of the list is not a row; give ${remedy}.`);
+    throw wrongArgument('formatRows: the first argument', rows, remedy);
   }
   return writeRows(areRows ? items : rows, format, checkOptions('formatRows', options, ['titles', 'warn', 'colour']));
 }

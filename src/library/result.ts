@@ -11,6 +11,7 @@ import type { Element } from '../bases/element.js';
 import type { BasisSpace } from '../bases/space.js';
 import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
+import { addValues, constraintMatrix } from '../core/constraints.js';
 import { ALL_CELLS, uTimesV, type Measure } from '../core/form.js';
 import { CellMap } from '../core/mesh/mapping.js';
 import { packPoints } from '../core/mesh/point.js';
@@ -43,6 +44,8 @@ export interface AssembledSystem {
   readonly load: Float64Array;
   /** The dofs that no Dirichlet, periodic or floating condition decides, in ascending order. */
   readonly freeDofs: Int32Array;
+  /** The coefficients that meet those conditions are matrix·û + values, where û holds those of the free dofs. */
+  readonly constraints: { readonly matrix: SparseMatrix; readonly values: Float64Array };
 }
 
 /** Everything but `row` and `functions` throws if the solve has failed. All arrays belong to the caller. */
@@ -152,12 +155,15 @@ function systemOf(setting: Setting, space: BasisSpace): AssembledSystem {
   const mass = [{ over: ALL_CELLS, integrand: uTimesV(new FormulaCoefficient({ expression: ONE, place: 'mass' })) }];
   const constraints = constraintsOf(setting, space, dirichletData(space, setting.boundary)).build(space.dofs);
   const allDofs = new Int32Array(space.dofs).map((_, dof) => dof);
+  const values = new Float64Array(space.dofs);
+  addValues(constraints, values);
   return {
-    // The matrices are symmetric, so transposing them only sorts the entries of each row.
+    // Transposing sorts the entries of each row, and does nothing else to a symmetric matrix.
     stiffness: transpose(wholeMatrixOf(system)),
     mass: transpose(assembleWholeMatrix(mass, space)),
     load: system.load.slice(),
     freeDofs: dropConstrained(constraints, allDofs).slice(),
+    constraints: { matrix: transpose(transpose(constraintMatrix(constraints))), values },
   };
 }
 
@@ -175,6 +181,9 @@ function solutionScope(parameters: ReadonlyMap<string, number>): Scope {
   const [, ux, uy] = SOLUTION_VARIABLES.map(variable);
   const names = new Map<string, Expression>([
     ...SOLUTION_VARIABLES.map((name) => [name, variable(name)] as const),
+    // These are the names that `functionOf` of ritzlab/core has.
+    ['ux', ux],
+    ['uy', uy],
     ['grad', apply('hypot', ux, uy)],
     ['r', apply('hypot', X, Y)],
     ['theta', apply('atan2', Y, X)],

@@ -1,4 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
+import { transpose } from '../../src/core/algebra/builder.js';
 import { timesVector } from '../../src/core/algebra/sparse.js';
 import { dot, sumOf } from '../../src/base/arrays.js';
 import {
@@ -67,6 +68,22 @@ describe('the system', () => {
     expect(firstRow).toEqual(firstRow.toSorted((a, b) => a - b));
   });
 
+  it.each([
+    ['argyris', { geometry: [{ circle: [0, 0], radius: 1 }], mesh: { h: 0.7 }, boundary: { all: 'x*y' } }],
+    ['P2', { mesh: { cells: 3 }, boundary: { left: { periodic: 'right' }, bottom: 3, top: { floating: 1 } } }],
+  ])('of %s has the constraints that tie its dofs', (basis, definition) => {
+    const { coefficients, system } = run(defineCase({ ...definition, equation: { source: '1 + x' } }), { basis });
+    const { stiffness, load, freeDofs, constraints } = system();
+    const unknowns = Float64Array.from(freeDofs, (dof) => coefficients[dof]);
+    timesVector(constraints.matrix, unknowns).forEach((value, dof) =>
+      expectNear(value + constraints.values[dof], coefficients[dof], 1e-10),
+    );
+    // The residual is orthogonal to the columns of the matrix, but does not vanish at every free dof.
+    const residual = timesVector(stiffness, coefficients).map((value, dof) => value - load[dof]);
+    for (const value of timesVector(transpose(constraints.matrix), residual)) expectNear(value, 0, 1e-9);
+    expect(freeDofs.some((dof) => Math.abs(residual[dof]) > 1e-6)).toBe(true);
+  });
+
   it('has a mass matrix whose entries add up to the volume of a body of revolution', () => {
     const cylinder = defineCase({ mesh: { cells: 50 }, axisymmetric: true, boundary: { right: 0 } });
     expectRelative(sumOf(run(cylinder, { basis: 'Q2' }).system().mass.values, Number), Math.PI, 1e-12);
@@ -79,6 +96,7 @@ describe('integrate', () => {
   it.each([
     ['u*x^2', undefined, 1 / 8],
     ['k*(u_x + 2*u_y)', undefined, 10.5],
+    ['ux + 2*uy', undefined, 1.5],
     ['grad^2', undefined, 2 / 3],
     ['u', 'top', 1 / 2],
     ['u_y', 'right', 1],
@@ -100,6 +118,15 @@ describe('integrate', () => {
   ])('refuses %s', (args, message) => {
     expect(() => integrate(...args)).toThrow(InputError);
     expect(() => integrate(...args)).toThrow(message);
+  });
+
+  describe.each(['P2', 'Q2'])('with %s', (basis) => {
+    const result = run(defineCase({ mesh: { cells: 1 }, exact: 'x' }), { basis });
+
+    it.each(['x, y', '1 - x, y', 'x, 1 - y', '1 - x, 1 - y'])('tells the powers of hypot(%s) apart', (offsets) => {
+      expectNear(result.integrate(`1/hypot(${offsets})`), 2 * Math.asinh(1), 1e-7);
+      expect(() => result.integrate(`1/hypot(${offsets})^2`)).toThrow(/no finite integral/);
+    });
   });
 
   it.each([run, solve])('takes the regions and boundaries of a drawing, after $name', (command) => {
@@ -143,6 +170,8 @@ describe('wrong arguments', () => {
     [() => compare([source]), /compare: the case is an array/],
     [() => study([source, 'a.yaml']), /study: the case is a string/],
     [() => formatRows(run(source).row), /a list of rows/],
+    [() => formatRows([run(source)]), /an item of the list is not a row/],
+    [() => study([]), /list of cases is empty/],
     [() => describeBasis({}), /its name/],
     [() => loadCase(), /the path is undefined/],
   ])('%s', (call, message) => {
