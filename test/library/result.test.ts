@@ -106,6 +106,8 @@ describe('integrate', () => {
     ['u > 0.5', undefined, 0.5 + 0.5 * Math.log(0.5)],
     ['abs(u_x - 0.4)', undefined, 0.26],
     ['1/sqrt(x)', undefined, 2],
+    ['sign(x - 0.3)/sqrt(abs(x - 0.3))', undefined, 2 * (Math.sqrt(0.7) - Math.sqrt(0.3))],
+    ['sign(x - 0.5)/sqrt(abs(x - 0.5)) + sign(x - 0.41)/sqrt(abs(x - 0.41))', 'top', 2 * (0.59 ** 0.5 - 0.41 ** 0.5)],
     ['sin(60*x)*u_x', undefined, (1 - Math.cos(60)) / 120],
   ])('%s over %s', (formula, over, value) => expectNear(integrate(formula, over), value, 1e-7));
 

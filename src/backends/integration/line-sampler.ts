@@ -104,7 +104,9 @@ export class LineSampler {
       let left = { position: positions[k - 1], value: values[k - 1] };
       while (left.value !== values[k] && jumps.length < MAX_JUMPS) {
         left = this.bisect(left, { position: positions[k], value: values[k] }, precision);
-        jumps.push(left.position);
+        // A piece that is a single point, as where sign(x) is 0, gives two jumps with nothing to integrate between them.
+        const isRepeat = jumps.length > 0 && left.position - jumps[jumps.length - 1] <= 2 * precision;
+        if (!isRepeat) jumps.push(left.position);
       }
     }
     return jumps;
