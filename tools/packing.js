@@ -13,7 +13,7 @@ export const ESBUILD_OPTIONS = {
   write: false,
 };
 
-/** Escapes the other characters, which esbuild leaves in regular expressions, since pure ASCII loads fastest. */
+/** Escapes the non-ASCII characters that esbuild leaves in regular expressions, since pure ASCII loads fastest. */
 export function inAscii(code) {
   return code.replace(/[^\0-\x7f]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -89,7 +89,8 @@ const [main, early, worker] = await Promise.all([bundle('main'), bundle('early')
 // Each part replaces the comment of its name in src/app/page.html.
 const parts = {
   policy: contentSecurityPolicy([main.code, early.code]),
-  // A worker starts up while the browser reads its code. That is not deflated, since the first result waits for it.
+  // early.ts comes first, so that the worker starts while the browser is still reading the worker's code. That code is
+  // not deflated, since the first result waits for it.
   early: [inlineScript(early.code), inlineScript(worker.code, 'type="text/plain" id="worker"')].join('\n'),
   style: `<style>${PARTS_STYLE}\n${read('src/app/page.css')}</style>`,
   licences: tag('pre', {}, licenceNoticesOf(main.metafile, early.metafile, worker.metafile)).text,

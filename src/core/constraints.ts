@@ -117,6 +117,13 @@ export function addValues({ constrained, values }: Constraints, u: Float64Array)
   for (let k = 0; k < constrained.length; k++) u[constrained[k]] += values[k];
 }
 
+/** The whole vector g, with an entry for each dof. */
+export function constraintValues(constraints: Constraints): Float64Array {
+  const g = new Float64Array(constraints.size);
+  addValues(constraints, g);
+  return g;
+}
+
 /** The whole matrix C, with a row for each dof and a column for each unknown. */
 export function constraintMatrix({ size, unknowns, constrained, rows }: Constraints): SparseMatrix {
   const builder = new MatrixBuilder(size, unknowns, unknowns + rows.values.length);

@@ -3,7 +3,7 @@ import { InputError } from '../base/errors.js';
 import { timesMatrix, transpose } from './algebra/builder.js';
 import { MIN_PIVOT, singularSystem, SparseCholesky } from './algebra/cholesky.js';
 import { diagonalOf, timesVector, type SparseMatrix } from './algebra/sparse.js';
-import { addValues, ConstraintBuilder, constraintMatrix, type Constraints } from './constraints.js';
+import { addValues, ConstraintBuilder, constraintMatrix, constraintValues, type Constraints } from './constraints.js';
 
 /**
  * Solves the Galerkin equations A·u = b by a sparse Cholesky factorisation. A must be symmetric, and positive definite
@@ -24,8 +24,7 @@ export function solve(
   }
   const C = constraintMatrix(constraints);
   const transposeOfC = transpose(C);
-  const g = new Float64Array(b.length);
-  addValues(constraints, g);
+  const g = constraintValues(constraints);
 
   const Ag = timesVector(A, g);
   const reducedLoad = timesVector(
@@ -47,7 +46,7 @@ export function solve(
  */
 function smallestEigenvalue(A: SparseMatrix, factor: SparseCholesky): number {
   const diagonal = diagonalOf(A);
-  // Any start will do that has a part of every eigenvector.
+  // The start is arbitrary. It is irregular so that it is unlikely to be orthogonal to a null vector.
   const Az = diagonal.map((entry, k) => Math.sqrt(entry) * Math.sin(k + 1));
   const z = factor.solve(Az);
   const Dz = z.map((value, k) => diagonal[k] * value);

@@ -11,7 +11,7 @@ import type { Element } from '../bases/element.js';
 import type { BasisSpace } from '../bases/space.js';
 import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
-import { addValues, constraintMatrix } from '../core/constraints.js';
+import { constraintMatrix, constraintValues } from '../core/constraints.js';
 import { ALL_CELLS, uTimesV, type Measure } from '../core/form.js';
 import { CellMap } from '../core/mesh/mapping.js';
 import { packPoints } from '../core/mesh/point.js';
@@ -155,15 +155,13 @@ function systemOf(setting: Setting, space: BasisSpace): AssembledSystem {
   const mass = [{ over: ALL_CELLS, integrand: uTimesV(new FormulaCoefficient({ expression: ONE, place: 'mass' })) }];
   const constraints = constraintsOf(setting, space, dirichletData(space, setting.boundary)).build(space.dofs);
   const allDofs = new Int32Array(space.dofs).map((_, dof) => dof);
-  const values = new Float64Array(space.dofs);
-  addValues(constraints, values);
   return {
-    // Transposing sorts the entries of each row, and does nothing else to a symmetric matrix.
+    // Transposing sorts the entries of each row. Once is enough for a symmetric matrix, and any other needs it twice.
     stiffness: transpose(wholeMatrixOf(system)),
     mass: transpose(assembleWholeMatrix(mass, space)),
     load: system.load.slice(),
     freeDofs: dropConstrained(constraints, allDofs).slice(),
-    constraints: { matrix: transpose(transpose(constraintMatrix(constraints))), values },
+    constraints: { matrix: transpose(transpose(constraintMatrix(constraints))), values: constraintValues(constraints) },
   };
 }
 
@@ -181,7 +179,7 @@ function solutionScope(parameters: ReadonlyMap<string, number>): Scope {
   const [, ux, uy] = SOLUTION_VARIABLES.map(variable);
   const names = new Map<string, Expression>([
     ...SOLUTION_VARIABLES.map((name) => [name, variable(name)] as const),
-    // These are the names that `functionOf` of ritzlab/core has.
+    // The derivatives may also be spelt as in ritzlab/core.
     ['ux', ux],
     ['uy', uy],
     ['grad', apply('hypot', ux, uy)],

@@ -32,7 +32,10 @@ export async function startEarlyWorker(pageIsRead: Promise<unknown>): Promise<vo
   handover.earlyWorker = worker;
   const hasAnswered = new Promise((resolve) => {
     worker.addEventListener('message', resolve, { once: true });
-    worker.onerror = () => resolve(delete handover.earlyWorker);
+    worker.onerror = (event) => {
+      delete handover.earlyWorker;
+      resolve(event);
+    };
   });
   await pageIsRead;
   sendCode(worker);
