@@ -48,3 +48,9 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   }
   return groups;
 }
+
+/** The nearest whole number if it is within a tolerance, and otherwise the value itself. */
+export function roundIfNear(value: number, tolerance: number): number {
+  const whole = Math.round(value);
+  return Math.abs(value - whole) < tolerance ? whole : value;
+}

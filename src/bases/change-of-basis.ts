@@ -2,11 +2,9 @@
 // moments along oriented edges, that is not so: function i of a cell is Σⱼ Mⱼᵢ·(mapped function j of a parent element),
 // with a matrix M that depends on the cell (Kirby, 2018). This file applies M.
 
-import { tabulate } from '../core/element.js';
 import type { Mesh } from '../core/mesh/mesh.js';
-import type { Point } from '../core/mesh/point.js';
 import { ShapeIndex } from '../meshing/queries/congruence.js';
-import { parentOf, type Element, type Fitting } from './element.js';
+import type { Element, Fitting } from './element.js';
 
 /** The entries of M that are not 0, column by column. */
 interface SparseColumns {
@@ -105,15 +103,4 @@ export class ChangeOfBasis {
 /** The change of basis of an element on a mesh, or undefined if it needs none. */
 export function changeOfBasis(mesh: Mesh, element: Element): ChangeOfBasis | undefined {
   return element.fitting && new ChangeOfBasis(mesh, element, element.fitting);
-}
-
-/** The value, ∂/∂ξ and ∂/∂η of each of one cell's functions at some reference points, laid out as by `tabulate`. */
-export function tabulateOn(mesh: Mesh, cell: number, element: Element, points: readonly Point[]): Float64Array {
-  const parentTable = tabulate(parentOf(element), points);
-  const change = changeOfBasis(mesh, element);
-  if (!change) return parentTable;
-  const table = new Float64Array(3 * element.size * points.length);
-  change.reinit(cell);
-  change.applyToFunctions(parentTable, 3, table);
-  return table;
 }

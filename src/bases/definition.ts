@@ -18,7 +18,9 @@ export type BasisDefinition = {
    * that degree.
    */
   readonly bubbles?: Scalar | readonly Scalar[];
-} & (ElementDefinition | ElementFamily);
+  /** Options whose values are words. Each lists its words, the default first. */
+  readonly choices?: Readonly<Record<string, readonly string[]>>;
+} & (ElementDefinition | ElementFamily | SplineDefinition | EnrichedDefinition);
 
 /** The ways to define one element. They are told apart by their keys. */
 export type ElementDefinition =
@@ -26,13 +28,43 @@ export type ElementDefinition =
 
 /** Elements that code makes from the values of the parameters: one, or one for each kind of cell. */
 export interface ElementFamily {
-  readonly elements: (parameters: Readonly<Record<string, number>>) => readonly ElementDefinition[];
+  readonly elements: (
+    parameters: Readonly<Record<string, number>>,
+    choices: Readonly<Record<string, string>>,
+  ) => readonly ElementDefinition[];
+}
+
+/** Tensor products of B-splines on the lines of a grid, with this many continuous derivatives across those lines. */
+export interface SplineDefinition {
+  readonly spline: { readonly degree: Scalar; readonly continuity: Scalar };
+}
+
+/** Another basis, with further functions that are given in physical coordinates. */
+export interface EnrichedDefinition extends Pick<Notation, 'define'> {
+  /** The basis by its name and options, or by the path of its file. */
+  readonly base: string;
+  readonly enrich: readonly {
+    readonly function: Scalar;
+    /** With a radius, each vertex within it of `at` gets a function. Without one, the domain gets a single one. */
+    readonly at?: readonly [x: Scalar, y: Scalar];
+    readonly radius?: Scalar;
+  }[];
 }
 
 /** A point of the reference cell. */
 export type Node = readonly [x: Scalar, y: Scalar];
 
-interface ElementCommon {
+/** The keys that say what the names and points in an element's definition mean. */
+export interface Notation {
+  /** Named formulas. Each may use those before it. */
+  readonly define?: Readonly<Record<string, Scalar>>;
+  /** With `unit`, the formulas and points of a quadrilateral are given on [0, 1]². */
+  readonly reference?: 'unit' | 'centred';
+  /** With `affine`, the formulas are in affine coordinates of the physical cell, and may use its corners and sides. */
+  readonly mapping?: 'isoparametric' | 'affine';
+}
+
+interface ElementCommon extends Notation {
   readonly cell: CellKind;
   /** How closely the nodal property, continuity and degrees hold, for a basis that meets them only approximately. */
   readonly tolerance?: Scalar;
@@ -40,16 +72,23 @@ interface ElementCommon {
   readonly pieces?: readonly (readonly Node[])[];
 }
 
-/** A nodal element whose functions are written out. */
+/** An element whose functions are written out. */
 export interface FormulaElement extends ElementCommon {
   /** Whether the cell's symmetries generate the functions that are not listed. */
   readonly symmetric?: boolean;
-  readonly functions: readonly {
-    readonly node: Node;
-    readonly formula?: Scalar;
-    /** In place of a formula: the curves on which the function vanishes, besides the sides away from its node. */
-    readonly curves?: readonly Scalar[];
-  }[];
+  readonly functions: readonly ListedFunction[];
+}
+
+/** A function has a `node`, at which it is 1. Or else it belongs to a vertex, an edge or the interior. */
+export interface ListedFunction {
+  readonly node?: Node;
+  /** Vertices and edges count from 1, anticlockwise. Edge k starts at vertex k. */
+  readonly vertex?: Scalar;
+  readonly edge?: Scalar;
+  readonly interior?: boolean;
+  readonly formula?: Scalar;
+  /** In place of a formula: the curves on which the function vanishes, besides the sides away from its node. */
+  readonly curves?: readonly Scalar[];
 }
 
 /** A nodal element whose functions are those of a span that are 1 at one node and 0 at the others. */

@@ -20,6 +20,11 @@ export interface Functional {
   /** It is set if the functional is a weighted mean over its edge or cell, and not taken at a point. */
   readonly moment?: Moment;
   /**
+   * It is set for the coefficient of a B-spline. That equals the value at the point for a linear function, and
+   * for no other.
+   */
+  readonly isControlPoint?: boolean;
+  /**
    * For a node whose function stands in a definition's list of `functions`, or is the image of one under a symmetry of
    * the cell: the index in that list.
    */
@@ -43,21 +48,33 @@ export interface WeightedPoints {
 }
 
 /**
- * The mean, over an edge or the cell, of a weight times the derivative. The moments of one derivative on one edge, or
- * in the cell, are a family. Their written weights are recombined into orthogonal ones, which are better conditioned.
+ * A functional that is spread over an edge or the cell. Those of one derivative on one edge, or in the cell, are a
+ * family. The solver may use combinations of the ones that were written, which are better conditioned.
  */
-export interface Moment {
-  /** The recombined weight. Along an edge it is a formula in x, which stands for the fraction of the edge's length. */
-  readonly weight: Expression;
-  /** Whether the mean of the weight is 1. Otherwise it is 0. */
+export type Moment = WeightedMean | ModalCoefficient;
+
+interface FamilyMember {
+  /** Whether it gives 1 for the constant function 1. Otherwise it gives 0. */
   readonly hasMean: boolean;
-  /** The weight that the author wrote in this place of the family. */
-  readonly written: WrittenWeight;
   readonly family: MomentFamily;
   /** Its place in the family. */
   readonly rank: number;
   /** On an edge: the combination of the family's moments that this one is when the edge is run the other way. */
   readonly mirror: readonly number[];
+}
+
+/** The mean of a weight times the derivative. */
+export interface WeightedMean extends FamilyMember {
+  /** The recombined weight. Along an edge it is a formula in x, which stands for the fraction of the edge's length. */
+  readonly weight: Expression;
+  /** The weight that the author wrote in this place of the family. */
+  readonly written: WrittenWeight;
+}
+
+/** The coefficient that a modal function, such as a hierarchical or a Bernstein one, has in the interpolant of u. */
+export interface ModalCoefficient extends FamilyMember {
+  /** On an edge, the points run from one end to the other, and lie symmetrically. */
+  readonly samples: WeightedPoints;
 }
 
 export interface WrittenWeight {
@@ -90,7 +107,11 @@ export type FunctionalDof = Dof & Functional;
 export const isFunctional = (dof: Dof): dof is FunctionalDof => dof.point !== undefined;
 
 /** Whether a dof is the value at a point. */
-export const isNodal = ({ derivative, moment }: Dof): boolean => derivative === 'value' && !moment;
+export const isNodal = ({ derivative, moment, isControlPoint }: Dof): boolean =>
+  derivative === 'value' && !moment && !isControlPoint;
+
+/** Whether a dof is the coefficient of a modal function. */
+export const isModal = ({ moment }: Partial<Functional>): boolean => moment !== undefined && 'samples' in moment;
 
 /** Whether a dof is a value or a mean, and so gives 1 for the constant function 1. Any other dof gives 0 for it. */
 export const isValueOrMean = ({ derivative, moment }: Dof): boolean =>
@@ -160,7 +181,9 @@ export function cardinalAt(nodes: readonly number[], k: number, t: number): numb
 }
 
 /** The name that a basis file has for a kind of functional. */
-export function nameOfFunctional({ derivative, moment }: Functional): string {
+export function nameOfFunctional(functional: Functional): string {
+  const { derivative, moment, isControlPoint } = functional;
+  if (isControlPoint || isModal(functional)) return 'coefficient';
   if (!moment) return derivative;
   return derivative === 'normal' ? 'normal_moment' : 'moment';
 }
@@ -175,9 +198,16 @@ const SYMBOLS: Record<Derivative, string> = {
   normal: ' ∂/∂n',
 };
 
-/** "(0, 1)" for a value, "(0, 1) ∂/∂x" for a derivative, and "(1/2, 0) mean of t·u" for a moment. */
-export function functionalText({ derivative, point, moment }: Functional): string {
+/**
+ * "(0, 1)" for a value, "(0, 1) ∂/∂x" for a derivative, "(1/2, 0) mean of t·u" for a moment, and "edge 1, mode 2" for
+ * the coefficient of a modal function.
+ */
+export function functionalText(dof: FunctionalDof): string {
+  const { derivative, point, moment } = dof;
   if (!moment) return nodeText(point) + SYMBOLS[derivative];
+  if ('samples' in moment) {
+    return `${dof.entity === 'cell' ? 'interior' : `edge ${dof.side + 1}`}, mode ${moment.rank + 1}`;
+  }
   const { text } = moment.written;
   const bracketed = /^[\w^]+$/.test(text) ? text : `(${text})`;
   const factor = text === '1' ? '' : `${bracketed}·`;
@@ -187,4 +217,9 @@ export function functionalText({ derivative, point, moment }: Functional): strin
 /** A reference point, with its coordinates as fractions where they are simple ones. */
 export function nodeText([x, y]: Point): string {
   return `(${numberText(x)}, ${numberText(y)})`;
+}
+
+/** What a message or a picture calls the function of a dof: "node (0, 1)", or "edge 1, mode 2". */
+export function functionLabel(dof: FunctionalDof): string {
+  return isModal(dof) ? functionalText(dof) : `node ${functionalText(dof)}`;
 }

@@ -8,11 +8,13 @@ import type { Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
 import type { CellKind } from '../core/mesh/reference-cell.js';
 import { cellRule, type Piece, type Resolution } from '../core/quadrature.js';
+import type { Formula } from '../formula/formula.js';
+import type { Shapes } from '../meshing/queries/congruence.js';
 import {
   dofsOnSides,
   isFunctional,
-  slotOf,
   isValueOrMean,
+  slotOf,
   type Dof,
   type FunctionalDof,
   type SkeletonDof,
@@ -35,6 +37,12 @@ export interface Element extends ShapeFunctions, ReferenceElement {
   readonly nodes: readonly Point[];
   /** It is set if the functions on a cell are not just those of the reference cell, mapped. */
   readonly fitting?: Fitting;
+  /** It is set if the functions on a cell are not even combinations of mapped ones. There is then no `fitting`. */
+  readonly onCells?: CellFunctions;
+  /** For an element that a space has made for some of its cells: the element of the basis from which it was made. */
+  readonly original?: Element;
+  /** How many of the dofs that follow the `skeleton` are shared with other cells too, as those of enrichments are. */
+  readonly furtherSharedDofs?: number;
   /**
    * The coefficients of the constant function 1, which are 1 for a value or a mean and 0 for any other dof. They are
    * all 0 if the element cannot write that function so.
@@ -61,12 +69,42 @@ export interface Fitting {
   readonly solving?: (change: { diffusion?: readonly number[]; bubbles?: number }) => Element;
 }
 
+/** Functions that are found anew on each cell of a mesh. */
+export interface CellFunctions {
+  /**
+   * Gives a function that tabulates them at some reference points of any cell, as `tabulate` does. So the derivatives
+   * are by ξ and η. A table lasts until the next call.
+   */
+  tabulator(mesh: Mesh, points: Float64Array): (cell: number) => Float64Array;
+  /** Tells which cells are translates of one another with the same functions. */
+  shapesOn(mesh: Mesh): Shapes;
+}
+
+/** The degree of some splines, and how many of their derivatives are continuous across the lines of the grid. */
+export interface Spline {
+  readonly degree: number;
+  readonly continuity: number;
+}
+
+/** A function in physical coordinates that is added to a space. */
+export interface Enrichment {
+  /** Its place is the key in the definition. */
+  readonly formula: Formula;
+  /** The formula as it was written. */
+  readonly text: string;
+  /** If it is set, each vertex in this disc adds hat·(f − I f). Otherwise f itself is added, on the whole domain. */
+  readonly disc?: { readonly centre: Point; readonly radius: number };
+}
+
 /** One element, or one for each kind of cell, with the values of the parameters that it was built with. */
 export interface Basis {
   readonly name: string;
   readonly description: string;
   readonly parameters: Readonly<Record<string, number>>;
+  /** For splines this is the Bernstein element, whose functions span the same polynomials on each cell. */
   readonly elements: readonly Element[];
+  readonly spline?: Spline;
+  readonly enrichments?: readonly Enrichment[];
   /** For a basis file that lists its functions: where each stands, as "file:line:column: key". */
   readonly functionPlaces?: readonly string[];
 }
@@ -146,6 +184,13 @@ export const hasDerivatives = ({ skeleton }: Element): boolean =>
 
 /** All the dofs of an element but its bubbles. */
 export const functionalsOf = ({ dofs }: Element): FunctionalDof[] => dofs.filter(isFunctional);
+
+/** Whether the functions of an element are the same on every cell, but for the map. */
+export const isMapped = ({ fitting, onCells }: Element): boolean => !fitting && !onCells;
+
+/** How many of an element's dofs are shared with other cells. They are its first ones. */
+export const sharedCountOf = ({ skeleton, furtherSharedDofs = 0 }: Element): number =>
+  skeleton.length + furtherSharedDofs;
 
 /** The element whose mapped functions make up those on a cell. For most elements that is the element itself. */
 export const parentOf = (element: Element): Element => element.fitting?.parent ?? element;

@@ -7,8 +7,8 @@
 
 import { memoize } from '../base/cache.js';
 import type { ConstraintBuilder, Terms } from '../core/constraints.js';
+import { ElementSpace } from '../core/element-space.js';
 import { perFacet } from '../core/mapped-rule.js';
-import { edgesOf } from '../core/mesh/edges.js';
 import { CellMap, outwardNormal } from '../core/mesh/mapping.js';
 import { cellOfFacet, endOfFacet, kindOf, sideOfFacet, type Mesh } from '../core/mesh/mesh.js';
 import { angleBetween, directionOf, distanceBetween, packPoints, type Point } from '../core/mesh/point.js';
@@ -17,6 +17,7 @@ import { approximatesCurve, curvatureAt, MAX_SPURIOUS_ANGLE } from '../meshing/q
 import { pointOnFacet } from '../meshing/queries/cell-points.js';
 import {
   DERIVATIVES,
+  isModal,
   isValueOrMean,
   orderOf,
   runsBackward,
@@ -27,7 +28,6 @@ import {
 } from './dofs.js';
 import type { Element } from './element.js';
 import { quadratureOfFunctional } from './functions/functionals.js';
-import { elementAt, type BasisSpace } from './space.js';
 
 /** A functional of the trace of u on a facet that the dofs decide: a value, a moment, or a tangential derivative. */
 export interface TraceFunctional {
@@ -68,8 +68,11 @@ const CURVATURE_STEP = 2 ** -14;
 /** The index in `DERIVATIVES` at which the second derivatives start. */
 const FIRST_OF_HESSIAN = 3;
 
-/** Makes a function that gives the trace functionals of a facet, taken from its start or from its other end. */
-export function traceFinder(space: BasisSpace): (facet: number, fromOtherEnd: boolean) => TraceFunctional[] {
+/** Gives the trace functionals of a facet, taken from its start or from its other end. */
+export type TraceFinder = (facet: number, fromOtherEnd: boolean) => TraceFunctional[];
+
+/** The trace functionals that follow from the dofs which the elements of a space have on their sides. */
+export function traceFinderOf(space: ElementSpace<Element>): TraceFinder {
   const { mesh, cellDofs, cellStart } = space;
   const templatesOn = perFacet(space.blocks, (element, side) => {
     const templates: TraceTemplate[] = [];
@@ -180,7 +183,7 @@ function templateOf(
     firstPoint,
     derivativeIndices,
     momentIndices: (dof.moment?.mirror ?? []).map((_, rank) => indexAtSamePoint('value', rank)),
-    endIndices: dof.dataSamples && [indexAtEnd(0), indexAtEnd(1)].filter((i) => i !== undefined),
+    endIndices: dof.dataSamples || isModal(dof) ? [0, 1].flatMap((end) => indexAtEnd(end) ?? []) : undefined,
     forward: directedTemplate(false),
     backward: directedTemplate(true),
   };
@@ -269,13 +272,4 @@ export function addShapeEquations(builder: ConstraintBuilder, equations: readonl
     }
     builder.add(terms, value, trace.tolerance);
   }
-}
-
-/** The dofs on an edge, its ends included, that are values or means. */
-export function valueDofsOn(space: BasisSpace, edge: number): number[] {
-  const facet = edgesOf(space.mesh).firstFacet[edge];
-  const cell = cellOfFacet(facet);
-  const { onSide, skeleton } = elementAt(space, cell);
-  const dofs = space.dofsOn(cell);
-  return onSide[sideOfFacet(facet)].filter(({ i }) => isValueOrMean(skeleton[i])).map(({ i }) => dofs[i]);
 }

@@ -10,6 +10,7 @@ import { cellRule } from '../core/quadrature.js';
 import { elementForBoundaryIntegrals } from './analysis/conformity.js';
 import { changeOfBasis, type ChangeOfBasis } from './change-of-basis.js';
 import { parentOf, type Element } from './element.js';
+import { cellTabulator } from './on-cells.js';
 
 /**
  * A function that is below this on a facet is 0 there but for round-off, which a large Robin coefficient would enlarge.
@@ -43,14 +44,28 @@ class FittedValues extends ElementValues {
   }
 }
 
+/** The values of an element whose functions are found anew on each cell. */
+class UnmappedValues extends ElementValues {
+  private readonly tableOn: (cell: number) => Float64Array;
+
+  constructor(element: Element, rule: MappedRule) {
+    super(element.size, rule, new Float64Array(3 * element.size * rule.weights.length));
+    this.tableOn = cellTabulator(rule.mesh, element, rule.reference.points);
+  }
+
+  override reinit(cell: number): void {
+    super.reinit(cell);
+    this.setTable(this.tableOn(cell));
+  }
+}
+
 /** An element's functions at the points of a rule. `table` holds its parent's functions there, if they are at hand. */
-export function valuesInCell(
-  element: Element,
-  rule: MappedRule,
-  table = tabulate(parentOf(element), rule.reference.points),
-): ElementValues {
+export function valuesInCell(element: Element, rule: MappedRule, table?: Float64Array): ElementValues {
+  if (element.onCells) return new UnmappedValues(element, rule);
+  const parentTable = table ?? tabulate(parentOf(element), rule.reference.points);
   const change = changeOfBasis(rule.mesh, element);
-  return change ? new FittedValues(element, rule, table, change) : new ElementValues(element.size, rule, table);
+  if (change) return new FittedValues(element, rule, parentTable, change);
+  return new ElementValues(element.size, rule, parentTable);
 }
 
 /**
@@ -59,6 +74,7 @@ export function valuesInCell(
  */
 export function valuesOnFacet(element: Element, rule: FacetRule): ElementValues {
   const boundaryElement = elementForBoundaryIntegrals(element);
+  if (boundaryElement.onCells) return valuesInCell(boundaryElement, rule);
   const table = tabulate(parentOf(boundaryElement), rule.reference.points);
   // Every third entry is a value, and the two between are its derivatives.
   for (let k = 0; k < table.length; k += 3) if (Math.abs(table[k]) < VANISHING_VALUE) table[k] = 0;
@@ -68,7 +84,7 @@ export function valuesOnFacet(element: Element, rule: FacetRule): ElementValues 
 const gaussTableOf = memoizePerObject((element: Element) =>
   memoize((order: number) => {
     const rule = cellRule(element.pieces, order);
-    return { rule, table: tabulate(parentOf(element), rule.points) };
+    return { rule, table: element.onCells ? undefined : tabulate(parentOf(element), rule.points) };
   }),
 );
 

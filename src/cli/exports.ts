@@ -2,6 +2,7 @@
 // The module is loaded only when such a file is asked for, which keeps the start of the command quick.
 
 import { systemMatrix } from '../backends/assembly/summed-rows.js';
+import { writtenSpaceOf } from '../bases/spaces/written-space.js';
 import { discretise } from '../poisson/discretise.js';
 import { matrixMarketChunks } from '../report/formats/matrix-market.js';
 import { vtuChunks } from '../report/formats/vtu.js';
@@ -38,6 +39,6 @@ export function exportContent(
   const space = outcome.expansion?.field.space;
   // Only OMSE, the method that optimises its own basis functions, has no finite-element space.
   if (!space) throw new Error('OMSE has no stiffness matrix.');
-  const discreteProblem = discretise(setting, space, { condense: false, pin: false });
+  const discreteProblem = discretise(setting, writtenSpaceOf(space), { condense: false, pin: false });
   return matrixMarketChunks(systemMatrix(discreteProblem));
 }

@@ -26,10 +26,15 @@ export class ElementValues implements CellValues {
     this.weights = rule.weights;
     this.values = new Float64Array(table.length / 3);
     this.referenceGradients = new Float64Array(2 * this.values.length);
-    for (let k = 0; k < this.values.length; k++) {
-      this.values[k] = table[3 * k];
-      this.referenceGradients[2 * k] = table[3 * k + 1];
-      this.referenceGradients[2 * k + 1] = table[3 * k + 2];
+    this.setTable(table);
+  }
+
+  protected setTable(table: Float64Array): void {
+    const { values, referenceGradients } = this;
+    for (let k = 0; k < values.length; k++) {
+      values[k] = table[3 * k];
+      referenceGradients[2 * k] = table[3 * k + 1];
+      referenceGradients[2 * k + 1] = table[3 * k + 2];
     }
   }
 

@@ -3,13 +3,17 @@
 // such a pair among the edges of the mesh.
 
 import type { ExpectedOrder } from '../accuracy/orders/expected-order.js';
+import { times } from '../base/arrays.js';
 import { pointText } from '../base/text.js';
-import { withPlaceOfSuspect, conformityOf, type Conformity } from '../bases/analysis/conformity.js';
-import type { EdgeJump } from '../bases/analysis/edge-jump.js';
+import { conformityOf, withPlaceOfSuspect, type Conformity } from '../bases/analysis/conformity.js';
+import { jumpBetween, type EdgeJump } from '../bases/analysis/edge-jump.js';
 import { failsPatchTest, failsPatchTestOnGrid } from '../bases/analysis/patch-test.js';
+import { sampleSide, type SideTraces } from '../bases/analysis/side-traces.js';
 import { elementFor, type Basis, type Element } from '../bases/element.js';
+import { elementOnCell } from '../bases/on-cells.js';
+import { mostTwistedCell } from '../bases/unmapped/cell-frame.js';
 import { edgesOf } from '../core/mesh/edges.js';
-import { cellOfFacet, kindOf, sideOfFacet, vertexPoint, type Mesh } from '../core/mesh/mesh.js';
+import { cellOfFacet, cornerCount, facetOf, kindOf, sideOfFacet, vertexPoint, type Mesh } from '../core/mesh/mesh.js';
 import { perKind } from '../core/mesh/reference-cell.js';
 import { countByKind } from '../meshing/queries/sizes.js';
 
@@ -25,6 +29,8 @@ export interface Discontinuity extends EdgeJump {
   verdict(): string;
 }
 
+const MAX_SAMPLED_EDGES = 40;
+
 const CHANGE_THE_BASIS = 'Change the basis';
 const MIRROR_THE_TRIANGLES = 'Use a built-in shape with "split: mirrored"';
 
@@ -33,7 +39,8 @@ export function findDiscontinuity(basis: Basis, mesh: Mesh): Discontinuity | und
   const counts = countByKind(mesh);
   const elements = basis.elements.filter(({ cell }) => counts[cell] > 0);
   const conformity = conformityOf(elements);
-  const worst = findWorstJump(basis, mesh, conformity);
+  const isUnmapped = elements.some(({ onCells }) => onCells);
+  const worst = isUnmapped ? findWorstUnmappedJump(basis, mesh) : findWorstJump(basis, mesh, conformity);
   if (!worst) return undefined;
 
   const { jump, edge } = worst;
@@ -72,6 +79,31 @@ function findWorstJump(basis: Basis, mesh: Mesh, conformity: Conformity): { jump
     if (jump.order === conformity.worstJump.order) break;
   }
   return worst;
+}
+
+/**
+ * The same for an unmapped basis, whose jumps depend on the shapes of the two cells. They are measured on a sample of
+ * the edges, and round the quadrilateral that is least like a parallelogram.
+ */
+function findWorstUnmappedJump(basis: Basis, mesh: Mesh): { jump: EdgeJump; edge: number } | undefined {
+  const { firstFacet, secondFacet, ofFacet, count } = edgesOf(mesh);
+  // The stride is odd, so that edges of both directions in a grid are seen.
+  const stride = Math.ceil(count / MAX_SAMPLED_EDGES) | 1;
+  const twistedCell = mostTwistedCell(mesh);
+  const edges = [
+    ...times(Math.ceil(count / stride), (k) => k * stride),
+    ...times(cornerCount(mesh, twistedCell), (side) => ofFacet[facetOf(twistedCell, side)]),
+  ];
+  const tracesOn = (facet: number, isReversed: boolean): SideTraces => {
+    const element = elementFor(basis, kindOf(mesh, cellOfFacet(facet)));
+    return { ...sampleSide(elementOnCell(element, mesh, cellOfFacet(facet)), sideOfFacet(facet), isReversed), element };
+  };
+  const jumps = edges.flatMap((edge) => {
+    if (secondFacet[edge] < 0) return [];
+    const jump = jumpBetween(tracesOn(firstFacet[edge], false), tracesOn(secondFacet[edge], true));
+    return jump ? { jump, edge } : [];
+  });
+  return jumps.sort((a, b) => a.jump.order - b.jump.order).at(0);
 }
 
 /**

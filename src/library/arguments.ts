@@ -12,7 +12,7 @@ import type { Location, Mesh } from '../core/mesh/mesh.js';
 import type { Point } from '../core/mesh/point.js';
 import { locate } from '../meshing/queries/locate.js';
 
-const warnOnConsole: Warn = (message) => console.warn(message);
+export const warnOnConsole: Warn = (message) => console.warn(message);
 
 /** "a number", "an array" or "null", for a message. */
 function kindOfValue(value: unknown): string {

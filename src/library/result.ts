@@ -4,18 +4,14 @@ import { assembleUncondensed, assembleWholeMatrix } from '../backends/assembly/a
 import { dropConstrained } from '../backends/assembly/constrained-vectors.js';
 import { wholeMatrixOf } from '../backends/assembly/summed-rows.js';
 import { FormulaCoefficient } from '../backends/forms/formula-form.js';
-import { memoize } from '../base/cache.js';
 import { atPlace, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
-import type { Element } from '../bases/element.js';
 import type { BasisSpace } from '../bases/space.js';
+import { writtenCoefficients, writtenSpaceOf } from '../bases/spaces/written-space.js';
 import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
 import { constraintMatrix, constraintValues } from '../core/constraints.js';
 import { ALL_CELLS, uTimesV, type Measure } from '../core/form.js';
-import { CellMap } from '../core/mesh/mapping.js';
-import { packPoints } from '../core/mesh/point.js';
-import { CENTRE } from '../core/mesh/reference-cell.js';
 import { parseExpression } from '../formula/parsing/parse.js';
 import type { Scope } from '../formula/parsing/scope.js';
 import { apply, ONE, variable, X, Y, type Expression } from '../formula/tree.js';
@@ -94,7 +90,7 @@ export function resultOf(outcome: Outcome, warn?: Warn): RunResult {
       return { u, gradient: [dx, dy] };
     },
     integrate: (formula: string | number, over?: string) => integrateText(solved(), formula, over, warn ?? (() => {})),
-    system: () => systemOf(solved().setting, expansion().field.space),
+    system: () => systemOf(solved().setting, writtenSpaceOf(expansion().field.space)),
   };
   // The arrays are made on first use. They are not enumerable, so copying or printing a result neither makes them nor
   // throws.
@@ -103,8 +99,8 @@ export function resultOf(outcome: Outcome, warn?: Warn): RunResult {
       points: solved().solution.mesh.points.slice(),
       cells: solved().solution.mesh.corners.slice(),
     })),
-    coefficients: lazily(() => coefficientsOf(expansion())),
-    dofPoints: lazily(() => dofPointsOf(expansion().field.space)),
+    coefficients: lazily(() => writtenCoefficients(expansion().field.space, coefficientsOf(expansion()))),
+    dofPoints: lazily(() => writtenSpaceOf(expansion().field.space).dofPoints()),
   }) as RunResult;
 }
 
@@ -128,26 +124,6 @@ function coefficientsOf({ field, shifts }: Expansion): Float64Array {
   return constants.map(
     (constant, dof) => constant * space.unity[dof] + (field.coefficients[dof] + (remainders?.[dof] ?? 0)),
   );
-}
-
-function dofPointsOf(space: BasisSpace): Float64Array {
-  const points = new Float64Array(2 * space.dofs);
-  const mapOf = memoize(
-    ({ cell, dofs }: Element) =>
-      new CellMap(space.mesh, cell, packPoints(dofs.map(({ point }) => point ?? CENTRE[cell]))),
-  );
-  for (const { first, end, element } of space.blocks) {
-    const map = mapOf(element);
-    for (let cell = first; cell < end; cell++) {
-      map.reinit(cell);
-      for (let i = 0; i < element.size; i++) {
-        const dof = space.cellDofs[space.cellStart[cell] + i];
-        points[2 * dof] = map.points[2 * i];
-        points[2 * dof + 1] = map.points[2 * i + 1];
-      }
-    }
-  }
-  return points;
 }
 
 function systemOf(setting: Setting, space: BasisSpace): AssembledSystem {

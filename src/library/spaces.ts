@@ -7,8 +7,10 @@ import { unknownNameMessage } from '../base/names.js';
 import { integerText } from '../base/text.js';
 import { runsBackward } from '../bases/dofs.js';
 import type { Basis } from '../bases/element.js';
-import { BasisSpace, createSpace as spaceOfBasis } from '../bases/space.js';
-import { addShapeEquations, traceFinder, type TraceFunctional } from '../bases/traces.js';
+import { BasisSpace } from '../bases/space.js';
+import { createSpace as spaceOfBasis } from '../bases/spaces/create-space.js';
+import { writtenSpaceOf } from '../bases/spaces/written-space.js';
+import { addShapeEquations, type TraceFunctional } from '../bases/traces.js';
 import { resolveBasis } from '../case/basis/resolve-basis.js';
 import { modelOf, type Case } from '../case/case.js';
 import type { Files } from '../case/files/files.js';
@@ -26,7 +28,15 @@ import { cellsNamed, edgesNamed, measureOfCells, measureOfEdges } from '../meshi
 import { countByKind } from '../meshing/queries/sizes.js';
 import { outerEdges } from '../poisson/problem/boundary.js';
 import { meshFor } from '../poisson/problem/setting.js';
-import { checkedLocation, checkOptions, checkString, isCase, isPlainObject, wrongArgument } from './arguments.js';
+import {
+  checkedLocation,
+  checkOptions,
+  checkString,
+  isCase,
+  isPlainObject,
+  warnOnConsole,
+  wrongArgument,
+} from './arguments.js';
 import { defineCase, type CaseDefinition } from './cases.js';
 
 export interface SpaceOptions {
@@ -68,7 +78,9 @@ export function createSpace(domain: Case | CaseDefinition | Space, basis: string
   if (jump?.order === 0) {
     throw new InputError(`${jump.finding} ${jump.verdict()} ${jump.remedy},`, { remedy: 'allowDiscontinuous' });
   }
-  return spaceOfBasis(mesh, resolved);
+  const space = spaceOfBasis(mesh, resolved);
+  space.warnings.forEach(warnOnConsole);
+  return writtenSpaceOf(space);
 }
 
 const isSpace = (value: unknown): value is Space => typeof (value as Space | undefined)?.dofsOn === 'function';
@@ -159,7 +171,7 @@ export function dirichlet(space: Space, values: BoundaryValue | Readonly<Record<
     : [{ edges: outerEdges(mesh), value: values }];
 
   const builder = new ConstraintBuilder();
-  const tracesOn = traceFinder(space);
+  const tracesOn = space.traceFinder();
   const derivatives: { trace: TraceFunctional; terms: Terms; value: number }[] = [];
   // The builder keeps the first of two equations that conflict.
   for (const { edges, value } of parts.toReversed()) {

@@ -8,7 +8,7 @@
 import { Matrix } from 'ml-matrix';
 import { emptyQuadratureLog } from '../backends/integration/quadrature-log.js';
 import { addTo, sumOf, times } from '../base/arrays.js';
-import { createSpace } from '../bases/space.js';
+import { createSpace } from '../bases/spaces/create-space.js';
 import { cellCount, vertexCount } from '../core/mesh/mesh.js';
 import { dirichletData } from '../poisson/conditions/dirichlet.js';
 import { namedFluxes } from '../poisson/figures/fluxes.js';

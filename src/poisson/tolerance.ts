@@ -4,8 +4,8 @@
 import { memoize } from '../base/cache.js';
 import { isNodal } from '../bases/dofs.js';
 import type { Element } from '../bases/element.js';
+import { cellTabulator } from '../bases/on-cells.js';
 import { elementAt, type BasisSpace } from '../bases/space.js';
-import { tabulate } from '../core/element.js';
 import { CellMap } from '../core/mesh/mapping.js';
 import { cellCount } from '../core/mesh/mesh.js';
 import { packPoints, type Point } from '../core/mesh/point.js';
@@ -41,7 +41,7 @@ export function defaultTolerance({ setting, system: { space }, constraints }: Di
 /**
  * A cheap forecast of the discretisation error: median |u − Iu| / max |u|, over one point in each of some cells, where
  * Iu is the nodal interpolant of the exact solution. It is 0, which asks for the tightest tolerance, for a basis whose
- * dofs are not all values at nodes, or whose functions depend on the cell (it has a `fitting`).
+ * dofs are not all values at nodes, or that has a `fitting`.
  */
 function relativeInterpolationError(space: BasisSpace, exact: Formula): number {
   const { mesh } = space;
@@ -61,7 +61,7 @@ function relativeInterpolationError(space: BasisSpace, exact: Formula): number {
     evaluate(map.points, values);
     const exactValue = values[element.size];
     // The table has the value and the two derivatives of each shape function.
-    const table = tabulate(element, [TEST_POINT]);
+    const table = cellTabulator(mesh, element, packPoints([TEST_POINT]))(cell);
     let error = exactValue;
     for (let i = 0; i < element.nodes.length; i++) error -= values[i] * table[3 * i];
     errors.push(Math.abs(error));

@@ -2,10 +2,17 @@
 
 import { differenceGatherer, type OffsetField } from '../backends/assembly/field.js';
 import { elementForBoundaryIntegrals } from '../bases/analysis/conformity.js';
+import { MAX_LAGRANGE_DEGREE } from '../bases/catalogue/lagrange.js';
 import { changeOfBasis } from '../bases/change-of-basis.js';
 import { parentOf, type Element } from '../bases/element.js';
+import { lagrangeElement } from '../bases/lagrange-element.js';
+import { cellTabulator } from '../bases/on-cells.js';
 import { tabulate } from '../core/element.js';
-import { mapElements, type LocalSolution, type Solution } from './solution.js';
+import { packPoints } from '../core/mesh/point.js';
+import { mapElements, type CellCoefficients, type LocalSolution, type Solution } from './solution.js';
+
+/** An unmapped solution is interpolated at up to so many degrees more than its basis has on the reference cell. */
+const FURTHER_INTERPOLATION_DEGREES = 2;
 
 /**
  * The function u = offset + Σ uᵢ·Nᵢ of a field. With `isForBoundary` it is u as the boundary conditions see it, which
@@ -18,10 +25,12 @@ export function solutionOf(field: OffsetField, isForBoundary = false): Solution 
 }
 
 function localSolutionOf(field: OffsetField, element: Element, isForBoundary: boolean): LocalSolution {
+  const seenElement = isForBoundary ? elementForBoundaryIntegrals(element) : element;
+  if (seenElement.onCells) return unmappedSolutionOf(field, element);
   // The functions on the reference cell in which u is written. They differ from the element's own for a Hermite
   // element, for example, whose functions are combined anew on each cell from those of a parent element. Such an
   // element has a `fitting`, and `change` takes its coefficients to the parent's.
-  const shapes = isForBoundary && !element.fitting ? elementForBoundaryIntegrals(element) : parentOf(element);
+  const shapes = element.fitting ? parentOf(element) : seenElement;
   const change = changeOfBasis(field.space.mesh, element);
   // This writes a cell's coefficients less a constant c, and then c, so that the gradient loses no digits to the size
   // of u.
@@ -62,6 +71,39 @@ function localSolutionOf(field: OffsetField, element: Element, isForBoundary: bo
     },
     // Kernels can read the field directly only if u is written in the element's own functions on every cell.
     expansion: change || shapes !== element ? undefined : { field, element },
+  };
+}
+
+/** The solution on cells whose functions are found anew on each, and not mapped. */
+function unmappedSolutionOf(field: OffsetField, element: Element): LocalSolution {
+  const { cell: kind, pieces, degree, nodes, size, original = element } = element;
+  const gatherDofs = differenceGatherer(element)(size);
+  const local = new Float64Array(size + 1);
+  const atPoints: LocalSolution['atPoints'] = (points) => {
+    const tableOn = cellTabulator(field.space.mesh, element, points);
+    return (cell, out) => {
+      gatherDofs(field, cell, local);
+      sumShapeFunctions(tableOn(cell), local, field, out);
+    };
+  };
+  // Where the pieces had to be halved, u is far from any polynomial.
+  if (pieces.length > original.pieces.length) return { cell: kind, pieces, degree, nodes, atPoints };
+  const interpolationDegree = Math.min(degree, original.degree + FURTHER_INTERPOLATION_DEGREES, MAX_LAGRANGE_DEGREE);
+  const coefficients = interpolant(lagrangeElement(kind, interpolationDegree), atPoints);
+  return { cell: kind, pieces, degree, nodes, atPoints, coefficients };
+}
+
+/** The coefficients of a Lagrange interpolant of u. It is near enough to u to tell which cells may hold an extreme. */
+function interpolant(element: Element, atPoints: LocalSolution['atPoints']): CellCoefficients {
+  const evaluate = atPoints(packPoints(element.nodes));
+  const samples = new Float64Array(3 * element.size);
+  return {
+    element,
+    gather(cell, out) {
+      evaluate(cell, samples);
+      for (let i = 0; i < element.size; i++) out[i] = samples[3 * i] - samples[0];
+      out[element.size] = samples[0];
+    },
   };
 }
 

@@ -33,7 +33,7 @@ export interface LocalSolution extends Resolution {
    * them for any of the cells.
    */
   atPoints(points: Float64Array): (cell: number, out: Float64Array) => void;
-  /** It is set if u is a sum of shape functions, whose coefficients then bound u on each cell. */
+  /** It is set if u is a sum of shape functions, or very nearly one, whose coefficients then bound u on each cell. */
   readonly coefficients?: CellCoefficients;
   /** It is set if kernels can read u straight from a field, which needs the same shape functions in every cell. */
   readonly expansion?: Expansion;

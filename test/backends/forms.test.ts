@@ -4,7 +4,7 @@ import { assembleUncondensed } from '../../src/backends/assembly/assemble.js';
 import { wholeMatrixOf } from '../../src/backends/assembly/summed-rows.js';
 import { FormulaCoefficient } from '../../src/backends/forms/formula-form.js';
 import { largestMagnitude } from '../../src/base/arrays.js';
-import { createSpace } from '../../src/bases/space.js';
+import { createSpace } from '../../src/bases/spaces/create-space.js';
 import { timesVector } from '../../src/core/algebra/sparse.js';
 import { assembleMatrix, assembleVector } from '../../src/core/assemble.js';
 import { ALL_CELLS, DX, DY, gradUGradV, uTimesV, VALUE } from '../../src/core/form.js';

@@ -12,7 +12,7 @@ import { LineIntegrator } from '../../src/backends/integration/line-integrator.j
 import { emptyQuadratureLog } from '../../src/backends/integration/quadrature-log.js';
 import { Workspace } from '../../src/backends/kernels/workspace.js';
 import { sumOf } from '../../src/base/arrays.js';
-import { createSpace } from '../../src/bases/space.js';
+import { createSpace } from '../../src/bases/spaces/create-space.js';
 import { MappedRule } from '../../src/core/mapped-rule.js';
 import { blocksOf, cellCount, singleCell, type Mesh } from '../../src/core/mesh/mesh.js';
 import { CORNERS, type CellKind } from '../../src/core/mesh/reference-cell.js';

@@ -3,7 +3,7 @@ import { LinearSolver } from '../../src/backends/algebra/linear-solver.js';
 import { expand, restrict } from '../../src/backends/assembly/constrained-vectors.js';
 import { linearSystem } from '../../src/backends/solver/linear-system.js';
 import { solveWithRefinement } from '../../src/backends/solver/refinement.js';
-import { createSpace } from '../../src/bases/space.js';
+import { createSpace } from '../../src/bases/spaces/create-space.js';
 import { addValues, ConstraintBuilder } from '../../src/core/constraints.js';
 import { samePoint } from '../../src/core/mesh/reference-cell.js';
 import { constrainToData } from '../../src/poisson/conditions/dirichlet.js';

@@ -3,7 +3,7 @@ import { estimateError } from '../../src/accuracy/grading/estimate.js';
 import { intersectCell } from '../../src/accuracy/reference/cell-intersections.js';
 import { Workspace } from '../../src/backends/kernels/workspace.js';
 import { sumOf } from '../../src/base/arrays.js';
-import { createSpace } from '../../src/bases/space.js';
+import { createSpace } from '../../src/bases/spaces/create-space.js';
 import { singleCell } from '../../src/core/mesh/mesh.js';
 import { CORNERS } from '../../src/core/mesh/reference-cell.js';
 import { polygonArea } from '../../src/meshing/polygons/clip.js';

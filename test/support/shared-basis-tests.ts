@@ -3,7 +3,7 @@ import { conformityOf } from '../../src/bases/analysis/conformity.js';
 import { isValueOrMean } from '../../src/bases/dofs.js';
 import { functionalsOf } from '../../src/bases/element.js';
 import { applyFunctionals } from '../../src/bases/functions/functionals.js';
-import { createSpace } from '../../src/bases/space.js';
+import { createSpace } from '../../src/bases/spaces/create-space.js';
 import { tabulate } from '../../src/core/element.js';
 import { blockAt } from '../../src/core/mesh/mesh.js';
 import { packPoints } from '../../src/core/mesh/point.js';

@@ -11,8 +11,7 @@ import { solveWithRefinement, type Refined } from '../../backends/solver/refinem
 import { largestMagnitude, times } from '../../base/arrays.js';
 import { floats, slices } from '../../base/memory.js';
 import { timePhase } from '../../base/phases.js';
-import { spaceOn } from '../../bases/space.js';
-import { valueDofsOn } from '../../bases/traces.js';
+import { spaceOn, valueDofsOn } from '../../bases/space.js';
 import { blocksOf, cellCount } from '../../core/mesh/mesh.js';
 import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import { discretise, type Discrete } from '../../poisson/discretise.js';

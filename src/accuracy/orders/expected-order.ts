@@ -11,10 +11,11 @@ import { largestMagnitude } from '../../base/arrays.js';
 import type { Remedy } from '../../base/wording.js';
 import { completeDegree, harmonicDegree, l2OrderOfDegree, type ReferenceMap } from '../../bases/analysis/degrees.js';
 import { elementFor, type Basis, type Element } from '../../bases/element.js';
+import { elementOnCell } from '../../bases/on-cells.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
-import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import { cellCount, cornerPoints, kindOf, singleCell, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
-import { CENTRE } from '../../core/mesh/reference-cell.js';
+import { CENTRE, CORNERS } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { constantValue, type Expression } from '../../formula/tree.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
@@ -109,11 +110,25 @@ function degreeOnMesh(
     const material = materials.list[materials.ofCell[cell]];
     // An element whose functions solve the equation on each cell reproduces the same polynomials on every shape.
     const placement = solvesEquationInCells(element) ? undefined : placementOf(mesh, cell, material, staysDistorted);
-    degree = Math.min(degree, degreeOf(element, placement));
-    // An affine map keeps the complete degree, so no further cell can be worse.
-    if (degree <= complete && !staysDistorted) break;
+    degree = Math.min(
+      degree,
+      degreeOf(element.onCells ? unmappedOn(mesh, cell, element, staysDistorted) : element, placement),
+    );
+    // An affine map keeps the complete degree of a mapped element, so no further cell can be worse.
+    if (degree <= complete && !staysDistorted && !element.onCells) break;
   }
   return degree;
+}
+
+/** The functions of an unmapped element on a cell or, unless cells stay distorted, on the one that its children tend to. */
+function unmappedOn(mesh: Mesh, cell: number, element: Element, staysDistorted: boolean): Element {
+  if (staysDistorted || element.cell === 'triangle') return elementOnCell(element, mesh, cell);
+  const [a, b, c, d] = cornerPoints(mesh, cell);
+  const parallelogram = CORNERS.quad.map(([xi, eta]): Point => {
+    const coordinate = (k: number): number => xi * (b[k] - a[k] + c[k] - d[k]) + eta * (d[k] - a[k] + c[k] - b[k]);
+    return [coordinate(0) / 4, coordinate(1) / 4];
+  });
+  return elementOnCell(element, singleCell(parallelogram));
 }
 
 /** What a note on a lost order depends on, beside the degrees. */

@@ -83,3 +83,38 @@ export function extendOrthonormal(orthonormal: Float64Array[], vector: Float64Ar
   if (isIndependent) orthonormal.push(vector.map((entry) => entry / lengthOutside));
   return isIndependent;
 }
+
+/**
+ * Overwrites an n × n matrix, stored by rows, with its inverse, by Gauss–Jordan elimination with partial pivoting. It
+ * returns false if a pivot is not above `minPivot`. `pivotRows` is scratch for n numbers.
+ */
+export function invertDense(a: Float64Array, n: number, minPivot: number, pivotRows: Int32Array): boolean {
+  for (let k = 0; k < n; k++) {
+    let best = k;
+    for (let i = k + 1; i < n; i++) if (Math.abs(a[i * n + k]) > Math.abs(a[best * n + k])) best = i;
+    const pivot = a[best * n + k];
+    if (!(Math.abs(pivot) > minPivot)) return false;
+    pivotRows[k] = best;
+    swapEntries(a, k * n, best * n, 1, n);
+    // Column k has served, and takes the place of that column of the identity which this step changes.
+    a[k * n + k] = 1;
+    for (let j = 0; j < n; j++) a[k * n + j] /= pivot;
+    for (let i = 0; i < n; i++) {
+      const factor = a[i * n + k];
+      if (i === k || factor === 0) continue;
+      a[i * n + k] = 0;
+      for (let j = 0; j < n; j++) a[i * n + j] -= factor * a[k * n + j];
+    }
+  }
+  // An exchange of two rows of the matrix exchanges those columns of its inverse.
+  for (let k = n - 1; k >= 0; k--) swapEntries(a, k, pivotRows[k], n, n);
+  return true;
+}
+
+function swapEntries(a: Float64Array, first: number, second: number, stride: number, count: number): void {
+  for (let k = 0; k < stride * count; k += stride) {
+    const entry = a[first + k];
+    a[first + k] = a[second + k];
+    a[second + k] = entry;
+  }
+}

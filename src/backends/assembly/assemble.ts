@@ -7,6 +7,7 @@
 // WebAssembly if it is `compiled`.
 
 import { groupBy, sumOf, times } from '../../base/arrays.js';
+import { isMapped } from '../../bases/element.js';
 import type { BasisSpace } from '../../bases/space.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { cellCount, type Block, type Mesh } from '../../core/mesh/mesh.js';
@@ -101,11 +102,11 @@ export function assembleCells(
     return { runs, integrals, sharesMatrices, assembler: new CellAssembler(system, integrals, extras, isDone) };
   });
 
-  // Batches cannot change the basis from cell to cell, as an element with a `fitting` (such as Hermite's) needs, and
+  // Batches need the same functions on every cell, which an element such as Hermite's does not have, and they
   // gain nothing where translates share their loads too.
   const batchedGroups = groups.filter(
     ({ integrals, sharesMatrices }) =>
-      workspace.compiled && !integrals.element.fitting && !(sharesMatrices && integrals.hasConstantLoadTerms),
+      workspace.compiled && isMapped(integrals.element) && !(sharesMatrices && integrals.hasConstantLoadTerms),
   );
   if (batchedGroups.length > 0) addInBatches(system, batchedGroups, extras, isDone);
   // Whatever the batches have left goes one cell at a time.

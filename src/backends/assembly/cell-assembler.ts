@@ -7,11 +7,12 @@
 
 import { floats } from '../../base/memory.js';
 import { hasDerivatives } from '../../bases/element.js';
+import { shapesOf } from '../../bases/on-cells.js';
 import type { Block } from '../../core/mesh/mesh.js';
-import { ShapeIndex } from '../../meshing/queries/congruence.js';
+import type { Shapes } from '../../meshing/queries/congruence.js';
 import { roundCouplings } from '../algebra/packed.js';
 import { forEachRunWithDofs } from '../batches/in-workspace.js';
-import { enforceZeroRowSums, eliminateLoad, eliminateTrailing } from '../kernels/portable/packed.js';
+import { eliminateLoad, eliminateTrailing, enforceZeroRowSums } from '../kernels/portable/packed.js';
 import type { CellIntegrals, CellLoad } from './cell-integrals.js';
 import { keptDofs, singularCellError, type CellSystem } from './cell-system.js';
 import { NO_EXTRAS, type CellExtras, type ExtraTerms } from './extra-terms.js';
@@ -34,7 +35,7 @@ const NO_SHAPE = -1;
  * are translates of one another are integrated once.
  */
 export class CellAssembler {
-  private readonly shapes: ShapeIndex | undefined;
+  private readonly shapes: Shapes | undefined;
   /** The contribution of each shape of cell that has been met. */
   private readonly byShape: Contribution[] = [];
   /** The contribution of the cell in hand, if it is not shared. */
@@ -49,7 +50,7 @@ export class CellAssembler {
     private readonly extras: ExtraTerms,
     private readonly isDone: Uint8Array,
   ) {
-    this.shapes = integrals.hasConstantMatrixTerms ? new ShapeIndex(system.space.mesh) : undefined;
+    this.shapes = integrals.hasConstantMatrixTerms ? shapesOf(system.space.mesh, integrals.element) : undefined;
     this.keptDofs = keptDofs(system, integrals.element);
   }
 
@@ -67,6 +68,7 @@ export class CellAssembler {
     // and to be shared by all its translates.
     const cellsPerSquare = system.space.mesh.grid?.pieces.length;
     const repeatsOneSquare =
+      !this.integrals.element.onCells &&
       byShape.length === cellsPerSquare &&
       byShape.every(({ load, cellRowSums }) => load && !cellRowSums) &&
       !this.extras.hasExtras.subarray(run.first, run.end).includes(1);

@@ -2,7 +2,7 @@
 // element matrices in the way that suits it.
 
 import { SolveError } from '../../base/errors.js';
-import type { Element } from '../../bases/element.js';
+import { sharedCountOf, type Element } from '../../bases/element.js';
 import type { BasisSpace } from '../../bases/space.js';
 import type { Constraints } from '../../core/constraints.js';
 import type { CellTerms } from '../forms/cell-terms.js';
@@ -77,7 +77,7 @@ export interface ConstrainedSystem {
 
 /** How many of an element's dofs are left in a system. They are its first ones. */
 export function keptDofs({ space, size }: CellSystem, element: Element): number {
-  return size === space.dofs ? element.size : element.skeleton.length;
+  return size === space.dofs ? element.size : sharedCountOf(element);
 }
 
 export function singularCellError(): SolveError {

@@ -5,11 +5,11 @@
 import { integers } from '../../base/memory.js';
 import { elementsOf } from '../../bases/space.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
-import { constraintMatrix } from '../../core/constraints.js';
+import { constraintMatrix, type Constraints } from '../../core/constraints.js';
 import { tripleProduct } from '../algebra/galerkin.js';
 import { HalfMatrix } from '../algebra/half-matrix.js';
 import { layOutRows } from '../algebra/layout.js';
-import { buildRows, toSparseMatrix, toRowMatrix, transposeOf, type RowMatrix } from '../algebra/rows.js';
+import { buildRows, toRowMatrix, toSparseMatrix, transposeOf, type RowMatrix } from '../algebra/rows.js';
 import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem, type ConstrainedSystem } from './cell-system.js';
@@ -106,9 +106,12 @@ function sumOnAllDofs(system: CellSystem): RowMatrix {
 export function systemRows(constrained: ConstrainedSystem): RowMatrix {
   const directSum = sumOnUnknowns(constrained);
   if (directSum) return directSum.whole();
-  const { workspace } = constrained.system;
-  const A = sumOnAllDofs(constrained.system);
-  const C = toRowMatrix(workspace, constraintMatrix(constrained.constraints));
+  return constrainRows(constrained.system.workspace, sumOnAllDofs(constrained.system), constrained.constraints);
+}
+
+/** CᵀAC for any matrix A on the dofs, which is released. */
+export function constrainRows(workspace: Workspace, A: RowMatrix, constraints: Constraints): RowMatrix {
+  const C = toRowMatrix(workspace, constraintMatrix(constraints));
   const transposeOfC = transposeOf(workspace, C);
   const product = tripleProduct(workspace, transposeOfC, A, C);
   workspace.release(...A.arrays, ...C.arrays, ...transposeOfC.arrays);

@@ -5,8 +5,8 @@
 import { dot, groupBy, sumOf } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
 import { floats } from '../../base/memory.js';
-import { changeOfBasis } from '../../bases/change-of-basis.js';
-import type { Element } from '../../bases/element.js';
+import { isMapped, type Element } from '../../bases/element.js';
+import { shapesOf } from '../../bases/on-cells.js';
 import type { BasisSpace, SpaceBlock } from '../../bases/space.js';
 import { cellValues } from '../../bases/values.js';
 import type { ElementValues } from '../../core/element-values.js';
@@ -15,9 +15,9 @@ import { addLocalVector } from '../../core/local-assembly.js';
 import { isCurved, singleCell, type Block, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS } from '../../core/mesh/reference-cell.js';
-import { ShapeIndex } from '../../meshing/queries/congruence.js';
+import type { Shapes } from '../../meshing/queries/congruence.js';
 import type { OffsetField } from '../assembly/field.js';
-import { affineGeometry, rangeBoundsOfRun, forEachRunWithDofs } from '../batches/in-workspace.js';
+import { affineGeometry, forEachRunWithDofs, rangeBoundsOfRun } from '../batches/in-workspace.js';
 import { twiceArea } from '../kernels/portable/corners.js';
 import { Workspace } from '../kernels/workspace.js';
 
@@ -119,7 +119,7 @@ class LocalIntegrals {
   private readonly functions: ElementValues;
   private readonly integrand: Integrand<Float64Array>;
   private readonly integrals: Float64Array;
-  private readonly translates: ShapeIndex;
+  private readonly translates: Shapes;
   /** The integrals for each class of translates that has been met. */
   private readonly byShape: Float64Array[] = [];
 
@@ -132,10 +132,10 @@ class LocalIntegrals {
     const pointCount = this.functions.weights.length;
     this.integrand = mapCoefficients(timesV(1), (value) => new Float64Array(pointCount).fill(value));
     this.integrals = new Float64Array(element.size);
-    this.translates = new ShapeIndex(mesh);
+    this.translates = shapesOf(mesh, element);
 
     const isAffine = element.cell === 'triangle' || mesh.grid !== undefined;
-    if (isAffine && !mesh.isRevolved && !changeOfBasis(mesh, element)) {
+    if (isAffine && !mesh.isRevolved && isMapped(element)) {
       const corners = CORNERS[element.cell];
       const onlyCell = 0;
       const onReferenceCell = this.integrate(cellValues(singleCell(corners), element, order), onlyCell);

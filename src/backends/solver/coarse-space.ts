@@ -68,7 +68,9 @@ export function vertexProlongation(
       const matrix = [start, indices, values] as const;
       workspace.run('interpolateVertices', [first, end], ...cells, count, ends, weights, columnOf, counters, ...matrix);
     }
-    const [, , columnCount] = counters;
+    const [, rowCount, columnCount] = counters;
+    // The dofs of an enrichment come last, and get nothing.
+    start.fill(start[rowCount], rowCount);
     return columnCount;
   });
   const arrays = [
@@ -110,6 +112,8 @@ function edgeInterpolation(element: Element, ofRedundancy: boolean): { ends: Int
 }
 
 /** Whether the shared dofs of an element are just the values at its vertices, so that it is its own coarse space. */
-export function isLinearOnEdges({ skeleton }: Element): boolean {
-  return skeleton.every(({ entity, derivative }) => entity === 'vertex' && derivative === 'value');
+export function isLinearOnEdges({ skeleton, furtherSharedDofs }: Element): boolean {
+  return (
+    !furtherSharedDofs && skeleton.every(({ entity, derivative }) => entity === 'vertex' && derivative === 'value')
+  );
 }

@@ -52,7 +52,8 @@ export function liftingOf(space: BasisSpace, constraints: Constraints): Lifting 
 
 /**
  * The local dofs that are values or means on an edge, each with the value dofs at the two ends of that edge and its
- * fraction t along it, which is 1/2 for a mean. An edge whose ends have no such dofs is left out.
+ * fraction t along it, which is 1/2 for a mean. An edge whose ends have no such dofs is left out, and so are
+ * splines, which reach beyond the cells that have data.
  */
 const edgeValuesOf = memoizePerObject(({ skeleton, cell }: Element) => {
   // The skeleton lists the dofs of vertices and edges. A vertex's dof has the number of its corner as its `side`.
@@ -62,7 +63,7 @@ const edgeValuesOf = memoizePerObject(({ skeleton, cell }: Element) => {
     );
   return skeleton
     .flatMap((dof, onEdge) =>
-      dof.entity === 'edge' && isValueOrMean(dof)
+      dof.entity === 'edge' && isValueOrMean(dof) && !dof.isControlPoint
         ? { onEdge, atStart: dofAt(dof.side), atEnd: dofAt(dof.side + 1), t: dof.t }
         : [],
     )

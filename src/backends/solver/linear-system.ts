@@ -4,7 +4,7 @@ import { linearDependenceOf } from '../../bases/building/bubbles.js';
 import { hasDerivatives } from '../../bases/element.js';
 import { elementsOf } from '../../bases/space.js';
 import type { Iteration } from '../algebra/conjugate-gradients.js';
-import { halfMatrixOf, iterationOf } from '../algebra/half-matrix.js';
+import { HalfMatrix, halfMatrixOf, iterationOf } from '../algebra/half-matrix.js';
 import { directIteration, type LinearSystem } from '../algebra/linear-solver.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
 import { sumOnUnknowns, systemMatrix, systemRows } from '../assembly/summed-rows.js';
@@ -14,6 +14,7 @@ import { additivePreconditioner } from '../multigrid/multigrid.js';
 import { multiplicativeSchwarz } from '../multigrid/schwarz.js';
 import { isLinearOnEdges, vertexProlongation } from './coarse-space.js';
 import { difficultiesOf } from './difficult-cells.js';
+import { splinePreconditioner } from './spline-preconditioner.js';
 
 /**
  * The system CᵀAC on the unknowns û, for the constraints u = C·û + g. Its matrix and its multigrid cycle are made only
@@ -28,12 +29,16 @@ export function linearSystem(constrained: ConstrainedSystem): LinearSystem {
 }
 
 /**
- * A regular grid gets geometric multigrid on stencils, with no matrix. Elsewhere, elements with dofs at the vertices
+ * Splines have a preconditioner of their own. A regular grid gets geometric multigrid on stencils, with no matrix. Elsewhere, elements with dofs at the vertices
  * alone get algebraic multigrid, and any other element first coarsens to its vertices. Cells on which smoothing is
  * known to be slow get an exact solve as well (multiplicative Schwarz).
  */
 function bestIteration(constrained: ConstrainedSystem): Iteration {
   const { workspace, space } = constrained.system;
+  if (space.splineGrid) {
+    const matrix = halfMatrixOnUnknowns(constrained);
+    return iterationOf(matrix, splinePreconditioner(constrained, space.splineGrid, matrix));
+  }
   // `partners` links the unknowns across thin cells into lines, each of which the smoother solves for at once.
   const { difficultUnknowns, partners } = difficultiesOf(constrained);
   // An element is redundant if some mix of its functions is 0 all over a cell, as in the Fortin–Soulie triangle.
@@ -60,13 +65,7 @@ function bestIteration(constrained: ConstrainedSystem): Iteration {
  */
 function cycleThroughVertices(constrained: ConstrainedSystem, isRedundant: boolean, partners?: Int32Array): Cycle {
   const { workspace, space } = constrained.system;
-  // The smoother keeps one triangle of the matrix. Unless constraints tie dofs together, that is summed directly.
-  let matrix = sumOnUnknowns(constrained)?.half(partners);
-  if (!matrix) {
-    const whole = systemRows(constrained);
-    matrix = halfMatrixOf(workspace, whole, partners);
-    workspace.release(...whole.arrays);
-  }
+  const matrix = halfMatrixOnUnknowns(constrained, partners);
   // Dofs that are derivatives get nothing from the vertices, so linear functions are then not reproduced.
   const reproducesLinears = !elementsOf(space).some(hasDerivatives);
   const cycle = cycleWithProlongation(matrix, vertexProlongation(constrained), reproducesLinears);
@@ -79,4 +78,15 @@ function cycleThroughVertices(constrained: ConstrainedSystem, isRedundant: boole
   );
   const scratch = workspace.floats(matrix.half.rows);
   return { matrix, preconditioner: additivePreconditioner(cycle, redundantCycle, scratch) };
+}
+
+/** The smoother keeps one triangle of the matrix. Unless constraints tie dofs together, that is summed directly. */
+function halfMatrixOnUnknowns(constrained: ConstrainedSystem, partners?: Int32Array): HalfMatrix {
+  const summed = sumOnUnknowns(constrained)?.half(partners);
+  if (summed) return summed;
+  const { workspace } = constrained.system;
+  const whole = systemRows(constrained);
+  const matrix = halfMatrixOf(workspace, whole, partners);
+  workspace.release(...whole.arrays);
+  return matrix;
 }

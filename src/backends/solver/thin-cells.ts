@@ -101,6 +101,7 @@ const neighbourPairsOf = memoizePerObject((element: Element): Int32Array[] =>
  * such functions with the number of lines whose shape functions add up to one of them.
  */
 export const suitsLines = memoizePerObject((element: Element): boolean => {
+  if (element.original) return suitsLines(element.original);
   const { cell, size, skeleton, degree } = element;
   if (!skeleton.every(isNodal)) return false;
   const values = cellValues(singleCell(CORNERS[cell]), element, degree + 1);

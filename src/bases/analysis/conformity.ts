@@ -81,7 +81,11 @@ export function jumpWarning(basis: Basis, element: Element): string | undefined 
  * on the cell's sides alone, and their derivatives are given as 0.
  */
 export const elementForBoundaryIntegrals = memoizePerObject((element: Element): Element => {
-  const { cell, size } = element;
+  const { cell, size, original } = element;
+  if (original) {
+    const forBoundary = elementForBoundaryIntegrals(original);
+    return forBoundary === original ? element : forBoundary;
+  }
   // This quick test settles the ordinary nodal elements, where only the functions of a side's own nodes reach it.
   const hasNodalTraces = sideTracesOf(element).left.every(({ functions }) =>
     functions.every(({ slot, dof }) => slot !== undefined && isNodal(dof)),
@@ -93,6 +97,6 @@ export const elementForBoundaryIntegrals = memoizePerObject((element: Element): 
       for (let i = 0; i < size; i++) out.set([conformingTraceAt(element, side, i, t), 0, 0], 3 * (q * size + i));
     }
   };
-  // The conforming parts are the same on every cell, so they need no `fitting`, the change of basis for each cell.
-  return { ...element, evaluate, fitting: undefined };
+  // The conforming parts are the same on every cell.
+  return { ...element, evaluate, fitting: undefined, onCells: undefined };
 });

@@ -3,18 +3,19 @@
 // that fails and finer meshes repeat the same cells, the consistency error in Strang's lemma does not fall, nor does
 // the error in energy.
 
-import { sumOf, times } from '../../base/arrays.js';
+import { times } from '../../base/arrays.js';
 import { memoize, memoizePerObject } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellCount, cellOfFacet, cornerPoints, endOfFacet, facetOf, kindOf, type Mesh } from '../../core/mesh/mesh.js';
-import type { Point } from '../../core/mesh/point.js';
+import { packPoints, type Point } from '../../core/mesh/point.js';
 import { CORNERS, SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { breaksOn, brokenLineRule } from '../../core/quadrature.js';
 import { shapeMesh } from '../../meshing/shapes/shape-mesh.js';
-import { changeOfBasis } from '../change-of-basis.js';
 import { orderOf, slotOf, type Dof } from '../dofs.js';
-import { parentOf, type Element } from '../element.js';
-import { pointsOnSide, valuesAt } from '../functions/sampling.js';
+import type { Element } from '../element.js';
+import { pointsOnSide } from '../functions/sampling.js';
+import { cellTabulator } from '../on-cells.js';
+import { EDGE_RULE } from './side-traces.js';
 
 /** The patch is at most this many cells. A pattern that recurs through a mesh shows within its first ones. */
 const MAX_PATCH_CELLS = 10_000;
@@ -34,24 +35,13 @@ interface GradientSum {
 export function failsPatchTest(elements: readonly Element[], mesh: Mesh): boolean {
   const patchCells = Math.min(cellCount(mesh), MAX_PATCH_CELLS);
   const isOnBoundary = boundaryTestOf(mesh, patchCells);
-  const changeOfBasisFor = memoize((element: Element) => changeOfBasis(mesh, element));
-  /** The side means of a cell's own functions, which for some elements are combinations of a parent element's. */
-  const sideMeansOn = (cell: number, element: Element): Float64Array => {
-    const change = changeOfBasisFor(element);
-    if (!change) return referenceSideMeans(element);
-    const means = new Float64Array(CORNERS[element.cell].length * element.size);
-    change.reinit(cell);
-    const numbersPerFunction = 1;
-    change.applyToFunctions(referenceSideMeans(parentOf(element)), numbersPerFunction, means);
-    return means;
-  };
-
+  const sideMeansFinderOf = memoize((element: Element) => sideMeansFinder(mesh, element));
   const sums = new Map<string, GradientSum>();
   const sumFor = memoize((): GradientSum => ({ x: 0, y: 0, scale: 0 }), sums);
   for (let cell = 0; cell < patchCells; cell++) {
     const element = elements.find((candidate) => candidate.cell === kindOf(mesh, cell)) as Element;
     const corners = cornerPoints(mesh, cell);
-    const sideMeans = sideMeansOn(cell, element);
+    const sideMeans = sideMeansFinderOf(element)(cell);
     element.dofs.forEach((dof, i) => {
       if (isOnBoundary(cell, dof)) return;
       const means = corners.map((_, side) => sideMeans[side * element.size + i]);
@@ -127,13 +117,17 @@ function globalDofKey(mesh: Mesh, cell: number, { skeleton }: Element, i: number
   return `edge ${edge} ${kind} ${Math.round(t / POSITION_ROUNDING)}`;
 }
 
-/** Entry side·size + i is the mean of function i along that side of the reference cell. */
-const referenceSideMeans = memoizePerObject((element: Element): Float64Array => {
-  const { cell, size, pieces, degree } = element;
-  const means = CORNERS[cell].flatMap((_, side) => {
-    const rule = brokenLineRule(breaksOn(cell, pieces, side), degree + 1);
-    const values = valuesAt(element, pointsOnSide(cell, side, rule));
-    return times(size, (i) => sumOf(values.keys(), (q) => rule.weights[q] * values[q][i]));
+/** Gives a function whose entry side·size + i is the mean of function i along that side of a cell. */
+function sideMeansFinder(mesh: Mesh, element: Element): (cell: number) => number[] {
+  const { cell: kind, size, pieces, degree, onCells } = element;
+  const sides = CORNERS[kind].map((_, side) => {
+    // Unmapped functions may be rational along a side.
+    const rule = onCells ? EDGE_RULE : brokenLineRule(breaksOn(kind, pieces, side), degree + 1);
+    return { weights: rule.weights, tableOn: cellTabulator(mesh, element, packPoints(pointsOnSide(kind, side, rule))) };
   });
-  return Float64Array.from(means);
-});
+  return (cell) =>
+    sides.flatMap(({ weights, tableOn }) => {
+      const table = tableOn(cell);
+      return times(size, (i) => weights.reduce((mean, weight, q) => mean + weight * table[3 * (q * size + i)], 0));
+    });
+}

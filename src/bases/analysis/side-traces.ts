@@ -5,12 +5,12 @@ import { largestMagnitude, times } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
 import { tabulate } from '../../core/element.js';
 import { singleCell, type Mesh } from '../../core/mesh/mesh.js';
-import { distanceBetween, leftOf, addScaledVector, fractionAlong, type Point } from '../../core/mesh/point.js';
-import { CORNERS, sideEnds, pointOnSide, type CellKind } from '../../core/mesh/reference-cell.js';
+import { addScaledVector, distanceBetween, fractionAlong, leftOf, type Point } from '../../core/mesh/point.js';
+import { CORNERS, pointOnSide, sideEnds } from '../../core/mesh/reference-cell.js';
 import { brokenLineRule } from '../../core/quadrature.js';
-import { tabulateOn } from '../change-of-basis.js';
-import { functionalText, isFunctional, nodeText, slotOf, type Dof } from '../dofs.js';
+import { functionLabel, isFunctional, nodeText, slotOf, type Dof } from '../dofs.js';
 import type { Element } from '../element.js';
+import { elementOnCell } from '../on-cells.js';
 
 /** The edge is integrated in this many equal parts, so that kinks at halves and thirds do no harm. */
 const EDGE_PARTS = 6;
@@ -24,6 +24,9 @@ const SAMPLE_POSITIONS = [0, ...EDGE_RULE.points, 1];
 const TEST_EDGE: Point = [0.96, 0.28];
 /** The test cells on its two sides are sheared by these amounts, so that neither has a special angle. */
 const SHEAR = { left: 0.13, right: -0.21 };
+
+/** The far corner of a general quadrilateral is moved by about these shares of its sides. */
+const TAPER = { left: 0.17, right: -0.11 };
 
 /** The side of the test edge on which a cell lies. A cell on the right runs along the edge backward. */
 type Hand = keyof typeof SHEAR;
@@ -52,43 +55,49 @@ export interface SideTraces {
 export const sideTracesOf = memoizePerObject((element: Element): Record<Hand, SideTraces[]> => {
   const sides = [...CORNERS[element.cell].keys()];
   return {
-    left: sides.map((side) => sampleSide(element, side, 'left')),
-    right: sides.map((side) => sampleSide(element, side, 'right')),
+    left: sides.map((side) => onTestEdge(element, side, 'left')),
+    right: sides.map((side) => onTestEdge(element, side, 'right')),
   };
 });
 
-function sampleSide(element: Element, side: number, hand: Hand): SideTraces {
-  const { cell, size, dofs, skeleton, tolerance, fitting } = element;
-  const isReversed = hand === 'right';
-  const points = SAMPLE_POSITIONS.map((t) => pointOnSide(cell, side, isReversed ? 1 - t : t));
-  // An element with a `fitting` has other functions on each cell. If they come from `solving` the equation there, as a
-  // harmonic element's do, they differ only inside the cell.
-  const tracesDependOnCell = fitting !== undefined && !fitting.solving;
-  const table = tracesDependOnCell
-    ? tabulateOn(testCell(cell, side, hand), 0, element, points)
-    : tabulate(element, points);
+function onTestEdge(element: Element, side: number, hand: Hand): SideTraces {
+  // The functions of a harmonic element, which come from `solving` the equation on each cell, differ only inside it.
+  const onTestCell = element.fitting?.solving ? element : elementOnCell(element, testCell(element, side, hand));
+  return { ...sampleSide(onTestCell, side, hand === 'right'), element };
+}
 
+/** The traces of a mapped element on one side. A cell that `isReversed` runs along the edge backward. */
+export function sampleSide(element: Element, side: number, isReversed: boolean): SideTraces {
+  const { cell, size, dofs, skeleton, tolerance } = element;
+  const points = SAMPLE_POSITIONS.map((t) => pointOnSide(cell, side, isReversed ? 1 - t : t));
+  const table = tabulate(element, points);
   const functions: FunctionTrace[] = [];
   dofs.forEach((dof, i) => {
     const onSide = element.onSide[side].find((entry) => entry.i === i);
     const values = Float64Array.from(points, (_, q) => table[3 * (q * size + i)]);
     if (!onSide && largestMagnitude(values) <= tolerance) return;
-    const label = isFunctional(dof) ? `node ${functionalText(dof)}` : `bubble ${i - element.nodes.length + 1}`;
+    const label = isFunctional(dof) ? functionLabel(dof) : `bubble ${i - element.nodes.length + 1}`;
     const slot = onSide && slotOf({ ...skeleton[i], t: onSide.t }, isReversed);
     functions.push({ dof, slot, label, values });
   });
   return { element, functions, label: `side from ${sideEnds(cell, side).map(nodeText).join(' to ')}` };
 }
 
-/** A mesh of one affine image of the reference cell, with one of its sides on the test edge. */
-function testCell(kind: CellKind, side: number, hand: Hand): Mesh {
+/**
+ * A mesh of one cell with one of its sides on the test edge. It is an affine image of the reference cell, but for an
+ * unmapped quadrilateral, which gets a cell with no parallel sides.
+ */
+function testCell({ cell: kind, onCells }: Element, side: number, hand: Hand): Mesh {
+  const taper = onCells && kind === 'quad' ? TAPER[hand] : 0;
   const [from, to] = sideEnds(kind, side);
   const leftNormal: Point = [-TEST_EDGE[1], TEST_EDGE[0]];
   const atCoordinates = (along: number, height: number): Point =>
     addScaledVector(addScaledVector([0, 0], TEST_EDGE, along), leftNormal, height);
   const corners = CORNERS[kind].map((corner) => {
-    const height = leftOf(from, to, corner) / distanceBetween(from, to);
-    const along = fractionAlong(from, to, corner) + SHEAR[hand] * height;
+    const affineHeight = leftOf(from, to, corner) / distanceBetween(from, to);
+    const fraction = fractionAlong(from, to, corner);
+    const height = affineHeight * (1 + taper * fraction);
+    const along = fraction * (1 + (taper * affineHeight) / 2) + SHEAR[hand] * height;
     return hand === 'left' ? atCoordinates(along, height) : atCoordinates(1 - along, -height);
   });
   return singleCell(corners);

@@ -11,9 +11,10 @@ import type { Expression } from '../../formula/tree.js';
 import { isFunctional, type Dof } from '../dofs.js';
 import { createElement, parentOf, type Element } from '../element.js';
 import { applyFunctionals } from '../functions/functionals.js';
-import { formulaFunctions, concatenateFunctions } from '../functions/functions.js';
+import { concatenateFunctions, formulaFunctions } from '../functions/functions.js';
 import { gradedExponents } from '../functions/polynomials.js';
 import { pointsOfRule, valuesByFunction } from '../functions/sampling.js';
+import { withMappedFunctions } from '../on-cells.js';
 import { withPhysicalDofs } from './physical-dofs.js';
 
 /** On a quadrilateral this gives bubbles of degree 10 in x and in y, which is the catalogue's highest. */
@@ -55,7 +56,9 @@ export function withInteriorFunctions(element: Element, formulas: Expression[]):
   // is then made anew.
   const parent = parentOf(element);
   const dofs = [...parent.dofs, ...formulas.map((): Dof => ({ entity: 'cell' }))];
-  const enriched = createElement(concatenateFunctions([parent, formulaFunctions(parent.cell, formulas)]), dofs, parent);
+  const added = formulaFunctions(parent.cell, formulas);
+  const enriched = createElement(concatenateFunctions([parent, added]), dofs, parent);
+  if (element.onCells) return { ...enriched, onCells: withMappedFunctions(element.onCells, element.size, added) };
   // The parent's dofs that the element lacks are those that its definition constrains to 0.
   const vanishing = parent.dofs.filter((dof) => !element.dofs.includes(dof));
   return withPhysicalDofs(enriched, vanishing);
@@ -67,6 +70,7 @@ export function withInteriorFunctions(element: Element, formulas: Expression[]):
  * combination's coefficients on those dofs, or undefined if the functions are independent.
  */
 export const linearDependenceOf = memoizePerObject((element: Element): number[] | undefined => {
+  if (element.original) return linearDependenceOf(element.original);
   const { skeleton, dofs, pieces, degree } = element;
   if (dofs.every(isFunctional) || element.fitting?.solving) return undefined;
   const samples = valuesByFunction(element, pointsOfRule(cellRule(pieces, degree + 1)));

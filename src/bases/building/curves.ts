@@ -8,7 +8,7 @@ import type { Point } from '../../core/mesh/point.js';
 import { lattice, SAME_POINT, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { parseExpression } from '../../formula/parsing/parse.js';
-import type { Scope } from '../../formula/parsing/scope.js';
+import { NO_PARAMETERS, type Scope } from '../../formula/parsing/scope.js';
 import { constant, divide, multiply, ONE, subtract, valueAt, type Expression } from '../../formula/tree.js';
 import { completeBicubic } from '../catalogue/bicubic.js';
 import type { FormulaElement } from '../definition.js';
@@ -41,8 +41,8 @@ const CHECK_DIVISIONS = 7;
 
 /** The function that is 1 at a node, and vanishes on the curves and on the cell's sides away from the node. */
 export function functionFromCurves(cell: CellKind, node: Point, curves: readonly Scalar[], scope: Scope): Expression {
-  const farSides = SIDES[cell].filter((side) => valueAt(parseExpression(side, scope), ...node) > SAME_POINT);
-  return multiply(productOfCurves(farSides, node, scope), productOfCurves(curves, node, scope));
+  const farSides = SIDES[cell].filter((side) => valueAt(parseExpression(side), ...node) > SAME_POINT);
+  return multiply(productOfCurves(farSides, node, NO_PARAMETERS), productOfCurves(curves, node, scope));
 }
 
 /**
@@ -70,7 +70,7 @@ export function elementFromCurves(curves: readonly Scalar[], scope: Scope): Form
     b6: 0,
   });
 
-  const C = parseExpression(element.functions[0].formula ?? 0, scope);
+  const C = parseExpression(element.functions[0].formula ?? 0);
   const matchesAt = ([x, y]: Point): boolean => Math.abs(valueAt(C, x, y) - (1 - x) * (1 - y) * q(x, y)) < MAX_MISMATCH;
   if (lattice('quad', CHECK_DIVISIONS).every(matchesAt)) return element;
   throw new InputError(

@@ -92,7 +92,7 @@ function exactApplierOn(cell: CellKind, span: readonly Expression[]): (dof: Func
       if (!point) return undefined;
       return differentiatedTerms(dof.derivative)?.map((term) => polynomialAt(term, point[0], point[1]));
     }
-    const weight = polynomialOf(dof.moment.written.formula);
+    const weight = 'written' in dof.moment && polynomialOf(dof.moment.written.formula);
     if (!weight) return undefined;
     if (dof.entity === 'cell') {
       return differentiatedTerms('value')?.map((term) => meanOver(cell, multiplyPolynomials(weight, term)));

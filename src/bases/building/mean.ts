@@ -6,7 +6,7 @@ import { briefNumber } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { isNodal, nodeText, valueAtNode } from '../dofs.js';
-import type { Basis, Element } from '../element.js';
+import { isMapped, type Basis, type Element } from '../element.js';
 import { combineFunctions, concatenateFunctions } from '../functions/functions.js';
 import { withWrittenDofs } from './as-written.js';
 import type { DualBasis } from './node-placement.js';
@@ -57,13 +57,13 @@ function checkWeights(weights: readonly number[], basisCount: number): void {
 }
 
 /** A basis's element for a kind of cell, with its nodes as written. Throws unless its dofs are all values at nodes. */
-function nodalElementOf({ name, elements }: Basis, cell: CellKind): Element {
+function nodalElementOf({ name, elements, enrichments }: Basis, cell: CellKind): Element {
+  if (enrichments) throw new InputError(`${name} is enriched; enrich the mean instead.`);
   const forSolver = elements.find((candidate) => candidate.cell === cell);
   if (!forSolver) throw new InputError(`${name} has no element for a ${cell}; take bases for one kind of cell.`);
   const element = withWrittenDofs(forSolver);
   if (element.size > element.nodes.length) throw new InputError(`${name} has bubbles; add them to the mean instead.`);
-  // An element with a `fitting` has other functions on each cell.
-  if (element.fitting || !element.dofs.every(isNodal)) {
+  if (!isMapped(element) || !element.dofs.every(isNodal)) {
     throw new InputError(
       `${name} has dofs other than values, or functions that depend on the cell; take bases with nodal values.`,
     );

@@ -2,7 +2,7 @@
 // weights that an author wrote for one edge or cell into the moments that a solve uses.
 
 import { Matrix, solve } from 'ml-matrix';
-import { sumOf } from '../../base/arrays.js';
+import { roundIfNear, sumOf } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import type { Piece, Rule } from '../../core/quadrature.js';
 import {
@@ -16,7 +16,7 @@ import {
   Y,
   type Expression,
 } from '../../formula/tree.js';
-import type { Moment, MomentFamily, WrittenWeight } from '../dofs.js';
+import type { MomentFamily, WeightedMean, WrittenWeight } from '../dofs.js';
 import { MOMENT_POINTS } from '../functions/functionals.js';
 import { formulasOnRule, meanRule, type Region } from '../functions/sampling.js';
 import { orthonormalise, orthonormaliseOnRule } from './orthonormalise.js';
@@ -43,7 +43,7 @@ export function orthogonalMoments(
   written: readonly WrittenWeight[],
   region: Region,
   pieces?: readonly Piece[],
-): Moment[] {
+): WeightedMean[] {
   if (written.length === 0) return [];
   const rule = meanRule(region, MOMENT_POINTS, pieces);
   const writtenFormulas = written.map(({ formula }) => formula);
@@ -103,16 +103,11 @@ function reversalMatrix(weights: readonly Expression[], written: readonly Writte
   };
   return weights.map((weight, k) => {
     const factors = fitReversed(weight);
-    if (factors) return factors.getColumn(0).map(roundIfNearlyWhole);
+    if (factors) return factors.getColumn(0).map((factor) => roundIfNear(factor, FIT_ROUND_OFF));
     const culprit = written.find(({ formula }) => !fitReversed(formula)) ?? written[k];
     throw asymmetricEdgeError(
       `from there the weight ${culprit.text} is no mix of those given`,
       'add the same weight with 1 - t for t, or use weights such as 1 and 2t - 1',
     );
   });
-}
-
-function roundIfNearlyWhole(factor: number): number {
-  const whole = Math.round(factor);
-  return Math.abs(factor - whole) < FIT_ROUND_OFF ? whole : factor;
 }

@@ -8,14 +8,13 @@ import { tabulate } from '../../core/element.js';
 import { addScaledVector, type Point } from '../../core/mesh/point.js';
 import { depthInside, placeOnSide, SAME_POINT, samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { parseExpression } from '../../formula/parsing/parse.js';
-import type { Scope } from '../../formula/parsing/scope.js';
 import type { CodeElement, FormulaElement, SpanElement } from '../definition.js';
 import { nodeText, valueAtNode, type FunctionalDof } from '../dofs.js';
 import { applyFunctionals, checkLimits } from '../functions/functionals.js';
 import { codeFunctions, formulaFunctions } from '../functions/functions.js';
 import { functionFromCurves } from './curves.js';
+import { readPoint, type ElementScope } from './element-scope.js';
 import type { DualBasis } from './node-placement.js';
-import { readPoint } from './read-dofs.js';
 import { withSymmetricImages, type NodalFormula } from './symmetry.js';
 
 /** A nodal value that is off by less suggests rounded coefficients, rather than a wrong formula. */
@@ -27,13 +26,15 @@ const DIFFERENCE_STEP = 1e-6;
 /** This is far above the error of such a difference, and far below that of a wrong derivative. */
 const GRADIENT_TOLERANCE = 1e-5;
 
+export const NEEDS_ONE_PLACE = 'give exactly one of "node", "vertex", "edge" and "interior: true".';
+
 const AXES: readonly { variable: string; direction: Point }[] = [
   { variable: 'x', direction: [1, 0] },
   { variable: 'y', direction: [0, 1] },
 ];
 
 /** The dofs of a definition that lists its `nodes`. */
-export function readNodes({ cell, nodes }: SpanElement | CodeElement, scope: Scope): FunctionalDof[] {
+export function readNodes({ cell, nodes }: SpanElement | CodeElement, scope: ElementScope): FunctionalDof[] {
   if (!Array.isArray(nodes)) throw new InputError('the key "nodes" is missing; add it, or "dofs".');
   const points = nodes.map((node, i) => atPlace(`nodes[${i}]`, () => readPoint(node, scope)));
   atPlace('nodes', () => checkNodes(cell, points));
@@ -41,7 +42,7 @@ export function readNodes({ cell, nodes }: SpanElement | CodeElement, scope: Sco
 }
 
 /** The functions that a definition lists, and their images under the cell's symmetries if it is `symmetric`. */
-export function readListedFunctions(definition: FormulaElement, scope: Scope): DualBasis {
+export function readListedFunctions(definition: FormulaElement, scope: ElementScope): DualBasis {
   const { cell } = definition;
   const checkNodesOf = (list: readonly NodalFormula[]): void => {
     const nodes = list.map(({ node }) => node);
@@ -58,10 +59,16 @@ export function readListedFunctions(definition: FormulaElement, scope: Scope): D
   };
 }
 
-function readListedFunction({ cell, functions }: FormulaElement, index: number, scope: Scope): NodalFormula {
-  const { formula, curves } = functions[index];
+/** The entry of `functions` with this index, which has a node. */
+export function readListedFunction(
+  { cell, functions }: FormulaElement,
+  index: number,
+  scope: ElementScope,
+): NodalFormula {
+  const { node: writtenNode, formula, curves } = functions[index];
   const key = `functions[${index}]`;
-  const node = atPlace(`${key}.node`, () => readPoint(functions[index].node, scope));
+  if (!writtenNode) throw new InputError(NEEDS_ONE_PLACE).atPlace(key);
+  const node = atPlace(`${key}.node`, () => readPoint(writtenNode, scope));
   if (formula !== undefined && !curves) {
     return { node, listedAt: index, formula: atPlace(`${key}.formula`, () => parseExpression(formula, scope)) };
   }
@@ -72,10 +79,26 @@ function readListedFunction({ cell, functions }: FormulaElement, index: number, 
 }
 
 /** The functions of a definition that gives them as code, under `evaluate`. */
-export function readCodedFunctions(definition: CodeElement, scope: Scope): DualBasis {
-  const basis = { functions: codeFunctions(definition), functionals: readNodes(definition, scope) };
+export function readCodedFunctions(definition: CodeElement, scope: ElementScope): DualBasis {
+  const isOnUnitSquare = scope.toReference(0) !== 0;
+  const functions = codeFunctions(isOnUnitSquare ? fromUnitSquare(definition) : definition);
+  const basis = { functions, functionals: readNodes(definition, scope) };
   checkGradients(basis);
   return basis;
+}
+
+/** The same functions on [−1, 1]², for code that evaluates them on [0, 1]². */
+function fromUnitSquare(definition: CodeElement): CodeElement {
+  return {
+    ...definition,
+    evaluate(x, y, values, dx, dy) {
+      definition.evaluate((x + 1) / 2, (y + 1) / 2, values, dx, dy);
+      for (let i = 0; i < values.length; i++) {
+        dx[i] /= 2;
+        dy[i] /= 2;
+      }
+    },
+  };
 }
 
 /** Compares the derivatives that code gives with central differences. Nothing later would show a wrong one. */
@@ -114,9 +137,7 @@ function checkNodes(cell: CellKind, nodes: readonly Point[]): void {
     }
   });
   if (cell === 'quad' && seemMeantForUnitSquare(nodes)) {
-    throw new InputError(
-      'the nodes lie in [0, 1]², but the reference square is [−1, 1]²; put (x + 1)/2 for x, and so for y.',
-    );
+    throw new InputError('the nodes lie in [0, 1]², but the reference square is [−1, 1]²; add "reference: unit".');
   }
   if (!nodes.some((node) => placeOnSide(cell, node))) {
     throw new InputError("no node is on the cell's boundary, so nothing would join the cells; put nodes on its sides.");

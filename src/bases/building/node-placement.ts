@@ -3,7 +3,7 @@
 // the same space, with values at well-placed nodes for dofs. Each new dof records the one that it `replaces`.
 
 import { inverse, Matrix } from 'ml-matrix';
-import { largestMagnitude, sumOf } from '../../base/arrays.js';
+import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
 import { CORNERS, pointOnSide, SAME_POINT, samePoint } from '../../core/mesh/reference-cell.js';
 import { cellRule, lineRule, type Piece } from '../../core/quadrature.js';
@@ -186,6 +186,14 @@ function interiorNodesNearFeketePoints({ functions, functionals }: DualBasis): F
     placed[interior[k]] = { ...valueAtNode(cell, candidates[candidate]), replaces: functionals[interior[k]] };
   }
   return placed;
+}
+
+/** A node for each of some interior functions, such that their values there determine them well. */
+export function nodesForInteriorFunctions(functions: ShapeFunctions): Point[] {
+  const candidates = pointsOfRule(cellRule([CORNERS[functions.cell]], SAMPLE_POINTS));
+  const indices = times(functions.size, (k) => k);
+  const candidateOf = exchangeNodes(valuesAt(functions, candidates), indices);
+  return indices.map((k) => candidates[Number(candidateOf.get(k))]);
 }
 
 /**

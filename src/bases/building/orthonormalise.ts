@@ -10,7 +10,7 @@ import {
   extendedZeros,
   type ExtendedVector,
 } from '../../backends/algebra/double-double.js';
-import { dot } from '../../base/arrays.js';
+import { dot, roundIfNear } from '../../base/arrays.js';
 import type { Rule } from '../../core/quadrature.js';
 import { isPolynomial, ZERO, type Expression } from '../../formula/tree.js';
 import { linearCombination } from '../functions/functions.js';
@@ -92,7 +92,12 @@ function orthonormalBasisOf(
   const rotatedInModes = rotation.mmul(basisInModes);
   const writtenInModes = expandInModes(samples.map(({ high }) => high));
   return {
-    formulas: rotatedInModes.to2DArray().map((row) => linearCombination(row.map(roundIfNearlyWhole), modes)),
+    formulas: rotatedInModes.to2DArray().map((row) =>
+      linearCombination(
+        row.map((factor) => roundIfNear(factor, COEFFICIENT_ROUND_OFF)),
+        modes,
+      ),
+    ),
     fromWritten: rotation.mmul(new Matrix(basis.coefficients)),
     toWritten: writtenInModes.mmul(rotatedInModes.transpose()),
   };
@@ -121,11 +126,6 @@ export function orthonormaliseOnRule(written: readonly Expression[], rule: Rule)
     fromWritten,
     toWritten: writtenValues.mulRowVector(rule.weights).mmul(rotatedValues.transpose()).to2DArray(),
   };
-}
-
-function roundIfNearlyWhole(coefficient: number): number {
-  const whole = Math.round(coefficient);
-  return Math.abs(coefficient - whole) < COEFFICIENT_ROUND_OFF ? whole : coefficient;
 }
 
 /**

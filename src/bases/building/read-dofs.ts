@@ -30,6 +30,7 @@ import {
   type WrittenWeight,
 } from '../dofs.js';
 import type { Region } from '../functions/sampling.js';
+import { readPoint, type ElementScope } from './element-scope.js';
 import { asymmetricEdgeError, checkWeight, orthogonalMoments } from './moments.js';
 
 type Entity = keyof FunctionalsDefinition;
@@ -59,7 +60,7 @@ export function readFunctionals(
   written: FunctionalsDefinition,
   cell: CellKind,
   pieces: readonly Piece[],
-  scope: Scope,
+  scope: ElementScope,
 ): FunctionalDof[] {
   for (const key of Object.keys(written)) matchName(key, Object.keys(FUNCTIONAL_NAMES), 'key');
   return [
@@ -67,11 +68,6 @@ export function readFunctionals(
     ...edgeFunctionals(written, cell, scope),
     ...interiorFunctionals(written, cell, pieces, scope),
   ];
-}
-
-export function readPoint([x, y]: Node, scope: Scope): Point {
-  // Adding 0 turns −0 into 0.
-  return [parseNumber(x, scope) + 0, parseNumber(y, scope) + 0];
 }
 
 /** Reads each entry under an entity. An entry is the name of a functional, or a map from one name to its argument. */
@@ -100,7 +96,7 @@ function vertexFunctionals(written: FunctionalsDefinition, cell: CellKind): Func
   );
 }
 
-function edgeFunctionals(written: FunctionalsDefinition, cell: CellKind, scope: Scope): FunctionalDof[] {
+function edgeFunctionals(written: FunctionalsDefinition, cell: CellKind, scope: ElementScope): FunctionalDof[] {
   const entries = readEntries(written, 'edge', (name, argument) => readEdgeEntry(name, argument as Scalar, scope));
   atPlace('edge', () => checkPointsAreSymmetric(entries));
   const ofOneEdge = atPlace('edge', () => withMoments(entries, 'edge'));
@@ -114,7 +110,7 @@ function edgeFunctionals(written: FunctionalsDefinition, cell: CellKind, scope: 
   );
 }
 
-function readEdgeEntry(name: string, argument: Scalar, scope: Scope): EdgeEntry {
+function readEdgeEntry(name: string, argument: Scalar, scope: ElementScope): EdgeEntry {
   const derivative = name.startsWith('normal') ? 'normal' : 'value';
   if (name.endsWith('moment')) {
     const weight = { formula: parseExpression(argument, scopeOnEdge(scope)), text: String(argument) };
@@ -138,7 +134,10 @@ function scopeOnEdge(scope: Scope): Scope {
       if (/^[xy]$/i.test(name)) {
         throw new InputError('the weight on an edge is a formula in t, which runs from 0 to 1.');
       }
-      return name === 't' ? X : undefined;
+      if (name === 't') return X;
+      // Of the other names, only the constants under `define` have a meaning on an edge.
+      const value = scope.contextValue?.(name);
+      return value?.kind === 'number' ? value : undefined;
     },
   };
 }
@@ -161,7 +160,7 @@ function interiorFunctionals(
   written: FunctionalsDefinition,
   cell: CellKind,
   pieces: readonly Piece[],
-  scope: Scope,
+  scope: ElementScope,
 ): FunctionalDof[] {
   const entries = readEntries(written, 'interior', (name, argument): InteriorEntry => {
     if (name === 'moment') {

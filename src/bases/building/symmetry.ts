@@ -71,6 +71,11 @@ function imageOfPoint([a, b, c, d, e, f]: AffineMap, [x, y]: Point): Point {
   return [a * x + b * y + c, d * x + e * y + f];
 }
 
+/** The images of a function under all the symmetries of the cell but the identity. */
+export function imagesOfFunction<F extends NodalFormula>(kind: CellKind, original: F): F[] {
+  return SYMMETRIES[kind].map((symmetry) => ({ ...original, ...imageOfFunction(symmetry, original) }));
+}
+
 /** If N belongs to the node n, then N∘T⁻¹ belongs to the node T(n). */
 function imageOfFunction(symmetry: AffineMap, { node, formula, listedAt }: NodalFormula): NodalFormula {
   const [a, b, c, d, e, f] = symmetry;

@@ -1,25 +1,32 @@
 // Lagrange elements of any degree. Their nodes derive from the Gauss–Lobatto points, which keep them well conditioned.
 
+import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
 import type { Point } from '../../core/mesh/point.js';
-import type { CellKind } from '../../core/mesh/reference-cell.js';
-import type { BasisDefinition, FormulaElement, SpanElement } from '../definition.js';
+import { lattice, type CellKind } from '../../core/mesh/reference-cell.js';
+import type { BasisDefinition, ElementDefinition, FormulaElement, SpanElement } from '../definition.js';
 import { lobattoPoints } from '../functions/spectral-points.js';
 
 export const MAX_LAGRANGE_DEGREE = 10;
 
 export const LAGRANGE: BasisDefinition = {
   name: 'lagrange',
-  description: `Any degree up to ${MAX_LAGRANGE_DEGREE} on the mesh's own cells, Lobatto nodes`,
+  description: `Any degree up to ${MAX_LAGRANGE_DEGREE} on the mesh's own cells, Lobatto or equispaced nodes`,
   parameters: { degree: 2 },
-  elements({ degree }) {
+  choices: { nodes: ['lobatto', 'equispaced'] },
+  elements({ degree }, { nodes }) {
     checkDegree(degree);
-    return [lagrangeQuadrilateral(degree), lagrangeTriangle(degree)];
+    if (nodes === 'lobatto') return [lagrangeQuadrilateral(degree), lagrangeTriangle(degree)];
+    const equispaced = times(degree + 1, (k) => (2 * k - degree) / degree);
+    return [
+      lagrangeQuadrilateral(degree, equispaced),
+      { ...lagrangeTriangle(degree), nodes: lattice('triangle', degree) },
+    ];
   },
 };
 
 /** The basis for one kind of cell, which users name Pk on triangles and Qk on quadrilaterals. */
-export function lagrangeDefinition(cell: CellKind, degree: number): BasisDefinition {
+export function lagrangeDefinition(cell: CellKind, degree: number): BasisDefinition & ElementDefinition {
   checkDegree(degree);
   return {
     name: `${cell === 'quad' ? 'Q' : 'P'}${degree}`,
@@ -28,14 +35,13 @@ export function lagrangeDefinition(cell: CellKind, degree: number): BasisDefinit
   };
 }
 
-function checkDegree(degree: number): void {
+export function checkDegree(degree: number): void {
   if (Number.isInteger(degree) && degree >= 1 && degree <= MAX_LAGRANGE_DEGREE) return;
   throw new InputError(`degree is ${degree}; give a whole number from 1 to ${MAX_LAGRANGE_DEGREE}.`);
 }
 
 /** Products of one-dimensional Lagrange polynomials. Those with y ≤ x ≤ 0 are listed, and symmetry gives the rest. */
-function lagrangeQuadrilateral(degree: number): FormulaElement {
-  const points = lobattoPoints(degree);
+function lagrangeQuadrilateral(degree: number, points = lobattoPoints(degree)): FormulaElement {
   const cardinalPolynomial = (variable: string, node: number): string =>
     points
       .filter((root) => root !== node)

@@ -7,7 +7,7 @@ import { memoize, memoizePerObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { tabulate } from '../../core/element.js';
 import { directionOf, packPoints, type Point } from '../../core/mesh/point.js';
-import { sideEnds, REFERENCE_AREA, type CellKind } from '../../core/mesh/reference-cell.js';
+import { REFERENCE_AREA, sideEnds, type CellKind } from '../../core/mesh/reference-cell.js';
 import { breaksOn, brokenLineRule, cellRule, type Piece } from '../../core/quadrature.js';
 import { compile } from '../../formula/compile.js';
 import {
@@ -17,7 +17,7 @@ import {
   nodeText,
   orderOf,
   type FunctionalDof,
-  type Moment,
+  type WeightedMean,
   type WeightedPoints,
 } from '../dofs.js';
 import { tabulateHessians, type ShapeFunctions } from './functions.js';
@@ -43,6 +43,10 @@ export function quadratureOfFunctional(
 ): WeightedPoints {
   const { moment } = dof;
   if (!moment) return { points: [dof.point], weights: [1] };
+  if ('samples' in moment) {
+    const { points, weights } = moment.samples;
+    return { points, weights: isReversed ? weights.toReversed() : weights };
+  }
   if (dof.entity === 'cell') {
     const rule = cellRule(pieces, MOMENT_POINTS);
     const points = pointsOfRule(rule);
@@ -59,9 +63,9 @@ export function quadratureOfFunctional(
   };
 }
 
-const compiledWeightOf = memoizePerObject(({ weight }: Moment) => compile([weight]));
+const compiledWeightOf = memoizePerObject(({ weight }: WeightedMean) => compile([weight]));
 
-function weightAt(moment: Moment, points: readonly Point[]): Float64Array {
+function weightAt(moment: WeightedMean, points: readonly Point[]): Float64Array {
   const values = new Float64Array(points.length);
   compiledWeightOf(moment)(packPoints(points), values);
   return values;

@@ -3,9 +3,10 @@
 // where there is none. It works on a `Kernel`, which writes `width` entries for each point: values and derivatives.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
+import { withCapacity } from '../../base/memory.js';
 import { briefNumber } from '../../base/text.js';
 import { leftOf, packPoints, type Point } from '../../core/mesh/point.js';
-import { CORNERS, depthInside, sideEnds, pointOnSide, type CellKind } from '../../core/mesh/reference-cell.js';
+import { CORNERS, depthInside, pointOnSide, sideEnds, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { Kernel } from '../../formula/compile.js';
 
 /** The curve point + h·direction + h²·bend, which reaches the point as h falls to 0. */
@@ -47,17 +48,27 @@ const AXIS_DIRECTIONS: readonly Point[] = [
 /**
  * Wraps a kernel so that each entry which is not finite becomes its limit from inside the cell. Very near a singular
  * side, one along which the kernel is not finite, every entry does. An entry whose limit is not found stays as it was.
+ *
+ * On a physical cell, round-off may turn 0/0 into any number. `exactKernel` then gives the same formulas on the
+ * reference cell, where it shows which entries those are.
  */
-export function withLimits(cell: CellKind, width: number, kernel: Kernel): Kernel {
+export function withLimits(cell: CellKind, width: number, kernel: Kernel, exactKernel = kernel): Kernel {
   let singularSides: [Point, Point][] | undefined;
+  let scratch: Float64Array = new Float64Array(0);
   return (points, out) => {
     kernel(points, out);
-    singularSides ??= findSingularSides(cell, width, kernel);
+    if (exactKernel !== kernel) {
+      scratch = withCapacity(scratch, out.length);
+      exactKernel(points, scratch);
+      for (let k = 0; k < out.length; k++) if (!Number.isFinite(scratch[k])) out[k] = NaN;
+    }
+    singularSides ??= findSingularSides(cell, width, exactKernel);
     for (let q = 0; 2 * q < points.length; q++) {
       const start = width * q;
       let isFinite = true;
       for (let k = 0; k < width; k++) isFinite &&= Number.isFinite(out[start + k]);
       if (isFinite && singularSides.length === 0) continue;
+
       const point: Point = [points[2 * q], points[2 * q + 1]];
       const isNearSide = singularSides.some(([from, to]) => Math.abs(leftOf(from, to, point)) < NEAR_SINGULAR_SIDE);
       if (isFinite && !isNearSide) continue;

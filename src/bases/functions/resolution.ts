@@ -19,7 +19,7 @@ const CONVERGED_ERROR = 1e-11;
 /** A series or a rational function may converge no further. Up to this relative error that is not worth a warning. */
 export const ACCEPTABLE_QUADRATURE_ERROR = 1e-6;
 /** Up to this relative error a basis still serves, with a warning. One with poles near the cell may get no lower. */
-const MAX_USABLE_ERROR = 1e-4;
+export const MAX_USABLE_ERROR = 1e-4;
 
 /** The highest degree tried on the whole cell, or on pieces that the author or the formulas give. */
 const MAX_DEGREE = 48;

@@ -10,12 +10,36 @@ import { basisSchema } from './basis-schema.js';
 // Reads a basis file, in which a user defines a finite element, into the definition from which bases/ builds it.
 
 /** For each key that would be ignored by itself, the key that it needs. */
-const COMPANIONS = { nodes: 'span', dofs: 'span', vanish: 'dofs', weights: 'mean', symmetric: 'functions' } as const;
+const COMPANIONS = {
+  nodes: 'span',
+  dofs: 'span',
+  vanish: 'dofs',
+  weights: 'mean',
+  symmetric: 'functions',
+  base: 'enrich',
+  enrich: 'base',
+} as const;
 
+/** All the keys that a file with `enrich` may have. */
+const KEYS_WITH_BASE = [
+  'base',
+  'enrich',
+  'define',
+  'parameters',
+  'bubbles',
+  'name',
+  'description',
+  'version',
+  '$schema',
+];
 /** The keys at the start of a message, as in "functions[2].formula: ", and the rest of the message. */
-const KEYS_AND_CAUSE = /^((?:[a-z]+(?:\[\d+\])?(?:\.|: ))+)(.*)$/s;
+const KEYS_AND_CAUSE = /^((?:(?:(?<=^define\.)[^:]+|[a-z]+)(?:\[\d+\])?(?:\.|: ))+)(.*)$/s;
 /** The start of the message of a `FormulaError`, whose characters are counted from 1. */
 const FORMULA_POSITION = /^in ".*" at character (\d+)/;
+
+/** A point in a message, such as (-1, 1/3). */
+const POINT = /\(-?[\d./]+, -?[\d./]+\)/;
+const ON_CENTRED_SQUARE = ' This message gives points on [−1, 1]², so its (−1, −1) is your (0, 0).';
 
 export interface BasisFile {
   readonly definition: BasisDefinition;
@@ -34,6 +58,8 @@ export function parseBasisFile(text: string, path: string): BasisFile {
       document.fail([key], `this goes with "${companion}"; add that, or remove this.`);
     }
   }
+  const strayKey = data.enrich && Object.keys(data).find((key) => !KEYS_WITH_BASE.includes(key));
+  if (strayKey) document.fail([strayKey], 'an enriched basis takes this from its base; move it there, or remove it.');
   const nameOfFile = path.replace(/^.*[\\/]|\.\w+$/g, '');
   const definition = { ...data, name: data.name ?? nameOfFile };
   // `mean` lists the bases of which this one is the average. In a list in brackets, YAML splits a basis such as
@@ -48,7 +74,9 @@ export function parseBasisFile(text: string, path: string): BasisFile {
       try {
         return work();
       } catch (error) {
-        throw error instanceof InputError ? placeInFile(error, document) : error;
+        if (!(error instanceof InputError)) throw error;
+        const namesPoint = data.reference === 'unit' && data.cell !== 'triangle' && POINT.test(error.message);
+        throw placeInFile(namesPoint ? new InputError(error.message + ON_CENTRED_SQUARE) : error, document);
       }
     },
   };
@@ -62,7 +90,7 @@ function placeInFile(error: InputError, document: Document<object>): InputError 
   const match = KEYS_AND_CAUSE.exec(error.remark.text);
   if (!match) return error.atPlace(document.file);
   const [, keysText, cause] = match;
-  const keys: Path = (keysText.match(/\w+/g) ?? []).map((key) => (/\d/.test(key) ? Number(key) : key));
+  const keys: Path = (keysText.match(/[^[\].:\s]+/g) ?? []).map((key) => (/^\d+$/.test(key) ? Number(key) : key));
   if (!(keys[0] in document.value)) return error.atPlace(document.file);
   // A key that is named twice in a row counts once, since no key of a basis file lies directly under its namesake.
   const path = keys.filter((key, depth) => key !== keys[depth - 1]);

@@ -43,12 +43,15 @@ export const basisSchema = z.strictObject({
   functions: optional(
     z.array(
       z.strictObject({
-        node: pair,
+        node: optional(pair, 'The point at which it is 1, and the other functions are 0.'),
+        vertex: optional(scalar, 'In place of a node: the vertex that it belongs to, counted from 1.'),
+        edge: optional(scalar, 'In place of a node: the edge that it belongs to. Edge k starts at vertex k.'),
+        interior: optional(z.boolean(), 'In place of a node: true if it belongs to the cell alone.'),
         formula: optional(scalar, 'The function, in x and y.'),
         curves: optional(curves, 'In place of a formula: the curves inside the cell on which it vanishes.'),
       }),
     ),
-    'The function of each node.',
+    'The function of each node, or the functions of each vertex, each edge and the interior.',
   ),
   symmetric: optional(z.boolean(), "Whether the cell's symmetries generate the functions that are not listed."),
   nodes: optional(z.array(pair), 'The nodes of a span, in any order.'),
@@ -61,6 +64,23 @@ export const basisSchema = z.strictObject({
   curves: optional(curves, 'The zero-level curves of the corner function of a twelve-node element.'),
   mean: optional(z.array(z.string()), 'The SPECs of bases with the same nodes.'),
   weights: optional(z.array(scalar), 'Their weights, which add up to 1; equal by default.'),
+  base: optional(z.string(), 'The SPEC of the basis that is to be enriched.'),
+  enrich: optional(
+    z.array(
+      z.strictObject({
+        function: scalar,
+        at: optional(pair, 'The centre of the radius.'),
+        radius: optional(scalar, 'Each vertex within it gets a function. Without it, the domain gets a single one.'),
+      }),
+    ),
+    'The functions to add to the base, in physical coordinates.',
+  ),
+  mapping: optional(
+    z.enum(['isoparametric', 'affine']),
+    'With affine, the formulas are on the physical cell, and may use its corners x1, y1, … and distances d1, ….',
+  ),
+  reference: optional(z.enum(['centred', 'unit']), 'With unit, the formulas and nodes of a quad are on [0, 1]².'),
+  define: optional(z.record(z.string(), scalar), 'Named formulas, for use in later ones.'),
   parameters: optional(z.record(z.string(), scalar), 'Named numbers that a SPEC can override.'),
   // A number k adds the cell's bubble times each monomial of degree up to k. A list adds its formulas as they stand,
   // with dofs that no neighbour shares. Those need not vanish on the edges, as with Wilson's incompatible modes.

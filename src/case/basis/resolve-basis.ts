@@ -69,7 +69,7 @@ export function findBasis(name: string, context: SpecContext = {}): BasisSource 
       } catch (error) {
         if (!(error instanceof TooManyParts)) throw error;
         throw new InputError(
-          `${origin.label}: the mean includes itself, or over ${MAX_PARTS} bases; name other bases.`,
+          `${origin.label}: the ${'enrich' in origin.definition ? 'base' : 'mean'} includes itself, or over ${MAX_PARTS} bases; name other bases.`,
         );
       }
     },

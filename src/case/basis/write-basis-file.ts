@@ -1,6 +1,7 @@
 import { stringify } from 'yaml';
 import { InputError } from '../../base/errors.js';
 import type { BasisDefinition } from '../../bases/definition.js';
+import { isModal } from '../../bases/dofs.js';
 import { DEFAULT_TOLERANCE, type Basis, type Element } from '../../bases/element.js';
 import type { Point } from '../../core/mesh/point.js';
 import { formulaText, numberText } from '../../formula/print.js';
@@ -29,7 +30,7 @@ export function basisFileText(
     throw new InputError('a basis file cannot hold both listed bubbles and the option bubbles; list them all instead.');
   }
   const bubbles = listsBubbles ? definition.bubbles : bubbleDegree;
-  const standsAlone = ['functions', 'span', 'curves'].some((key) => key in definition);
+  const standsAlone = ['functions', 'span', 'curves', 'enrich'].some((key) => key in definition);
   // Listed bubbles are kept as they are written, so they still need the parameters.
   const body = standsAlone
     ? { ...definition, parameters }
@@ -44,8 +45,8 @@ export function basisFileText(
 }
 
 /** The keys of a basis file that give an element by the formula of each node. */
-function listFunctions({ name }: Basis, { cell, nodes, formulas, tolerance, pieces }: Element): object {
-  if (!formulas) {
+function listFunctions({ name }: Basis, { cell, nodes, dofs, formulas, tolerance, pieces, onCells }: Element): object {
+  if (!formulas || onCells || dofs.some(isModal)) {
     throw new InputError(`${name} is given as code, which a basis file cannot hold; use the SPEC instead.`);
   }
   const coordinateTexts = (point: Point): string[] => point.map((value) => numberText(value, FULL_PRECISION));

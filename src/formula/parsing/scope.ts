@@ -67,6 +67,8 @@ const REMEDIES: [RegExp, string][] = [
     /^(r|theta)$/,
     'That is a coordinate, which only a formula of place can use; to name a number so, add it under "parameters".',
   ],
+  [/^(L[1-3]|λ[1-3])$/, 'Barycentric coordinates are known only in a basis file with "cell: triangle".'],
+  [/^d[1-4]$/, 'The distances from the sides of a cell are known only in a basis file with "mapping: affine".'],
   [/^n[xy]$/, 'The normal is known only in a boundary condition.'],
   [/^rational$/i, 'Write a fraction as (1/3).'],
   [/^(frac|cdot|times|left|right)$/, 'LaTeX is not read; write plain text, such as sin(pi*x)/2.'],

@@ -44,6 +44,8 @@ const PATTERNS: [Lexeme['kind'], RegExp][] = [
 
 /** What joins a module to a name in it, as in np.sin and std::sin. */
 const QUALIFIER = /(?:\.|::)(?=[\p{L}_])/uy;
+/** The coordinates that papers multiply with no sign between them. All but x and y occur only in basis files. */
+const COORDINATE = /[xyξη]|[Lλd]\d/gi;
 /** An index after a coordinate: x[0], x(1), x[[1]], x[:, 0], x(:, 1) or x[i]. Any other bracket there is a factor. */
 const COORDINATE_INDEX = /\s*(?:[[({]+\s*(?:\d+\s*[\])},]|:|\.\.\.)|\[\s*(?:-\d+|(?![xy]+\s*\])[a-z_]\w*)\s*\])/iy;
 /** An index after any other value, as in k[0]. */
@@ -98,14 +100,19 @@ export function tokenize(formula: string, scope: Scope): Token[] {
       // The name is that of a module, and is dropped.
       offset += qualifier.length;
       qualifiedOffset = offset;
-    } else if (!value && /^[xy]{2,}$/i.test(token.text)) {
-      // "xy" is x·y, unless a parameter has that name.
-      tokens.push(...[...token.text].map((letter, k) => ({ ...token, text: letter, offset: start + k })));
     } else {
-      tokens.push(token);
+      tokens.push(...(value ? [token] : splitIntoCoordinates(token, scope)));
     }
   }
   return [...tokens, { kind: 'end', text: '', offset: formula.length }];
+}
+
+/** Reads a name such as xy, ξη or L1L2 as a product, if the scope knows each factor. Any other name stays whole. */
+function splitIntoCoordinates(token: Token, scope: Scope): Token[] {
+  const matches = [...token.text.matchAll(COORDINATE)];
+  const factors = matches.map(([text]) => text);
+  const isProduct = factors.join('') === token.text && factors.every((factor) => valueNamed(factor, scope));
+  return isProduct ? matches.map(({ 0: text, index }) => ({ ...token, text, offset: token.offset + index })) : [token];
 }
 
 /** The text that a sticky pattern matches at an offset. */

@@ -14,8 +14,17 @@ const SHAPE_TOLERANCE = 2e-12;
 const RECORD_SIZE = 7;
 const TOLERANCE_OFFSET = 6;
 
+/** Sorts cells into classes, called shapes, whose members have the same element matrix if the data is constant. */
+export interface Shapes {
+  /** The shapes are numbered from 0, in the order in which they are met. A cell that is in none gives −1. */
+  shapeOf(cell: number): number;
+}
+
+/** Puts no two cells together. */
+export const NO_SHAPES: Shapes = { shapeOf: () => -1 };
+
 /** Numbers the first few shapes that it meets. All the cells that it is asked about must be of one kind. */
-export class ShapeIndex {
+export class ShapeIndex implements Shapes {
   /** The records of the stored shapes, followed by that of the cell which is being looked up. */
   private readonly records = new Float64Array(RECORD_SIZE * (MAX_SHAPES + 1));
   /**

@@ -13,7 +13,7 @@ import { Workspace } from '../../backends/kernels/workspace.js';
 import { dot, sumOf, times } from '../../base/arrays.js';
 import { floats } from '../../base/memory.js';
 import type { Basis } from '../../bases/element.js';
-import { createSpace } from '../../bases/space.js';
+import { createSpace } from '../../bases/spaces/create-space.js';
 import type { Constraints } from '../../core/constraints.js';
 import { packedIndex } from '../../core/local-assembly.js';
 import { cellCount } from '../../core/mesh/mesh.js';

@@ -10,7 +10,7 @@ import { briefNumber } from '../../base/text.js';
 import { orderOf, runsBackward } from '../../bases/dofs.js';
 import { withHessian } from '../../bases/functions/functions.js';
 import { elementsOf, type BasisSpace } from '../../bases/space.js';
-import { addShapeEquations, traceFinder, type TraceFunctional, type TraceEquation } from '../../bases/traces.js';
+import { addShapeEquations, type TraceEquation, type TraceFunctional } from '../../bases/traces.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { distanceBetween, type Point } from '../../core/mesh/point.js';
@@ -59,7 +59,7 @@ const SECANT_ALLOWANCE = 0.01;
 export function dirichletData(space: BasisSpace, { parts }: Boundary): DirichletData {
   const { mesh } = space;
   const meshEdges = edgesOf(mesh);
-  const tracesOn = traceFinder(space);
+  const tracesOn = space.traceFinder();
   const thirdsOf = edgePointFinder(mesh, THIRDS);
   const needsHessian = elementsOf(space).some(({ skeleton }) =>
     skeleton.some(({ derivative }) => orderOf(derivative) > 1),

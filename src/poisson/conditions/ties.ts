@@ -8,14 +8,8 @@
 import { InputError } from '../../base/errors.js';
 import { briefNumber, pointText } from '../../base/text.js';
 import { isSameSlot, runsBackward } from '../../bases/dofs.js';
-import type { BasisSpace } from '../../bases/space.js';
-import {
-  addShapeEquations,
-  traceFinder,
-  valueDofsOn,
-  type TraceFunctional,
-  type TraceEquation,
-} from '../../bases/traces.js';
+import { valueDofsOn, type BasisSpace } from '../../bases/space.js';
+import { addShapeEquations, type TraceEquation, type TraceFunctional } from '../../bases/traces.js';
 import type { ConstraintBuilder } from '../../core/constraints.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { constantValueOfCondition } from '../problem/problem.js';
@@ -47,7 +41,7 @@ function constrainPeriodicValues(
   dataScale: number,
 ): TraceEquation[] {
   const { firstFacet } = edgesOf(space.mesh);
-  const tracesOn = traceFinder(space);
+  const tracesOn = space.traceFinder();
   const shapeEquations: TraceEquation[] = [];
   for (const { edge, mate, condition } of links) {
     // The mate runs the opposite way, so its functionals are taken from its other end.
@@ -87,7 +81,7 @@ function constrainFloatingValues(
   floating: Ties['floating'],
 ): TraceEquation[] {
   const { mesh } = space;
-  const tracesOn = traceFinder(space);
+  const tracesOn = space.traceFinder();
   const shapeEquations: TraceEquation[] = [];
   for (const { condition, edges } of floating) {
     const [firstDof] = valueDofsOn(space, edges[0]);

@@ -6,19 +6,17 @@
 // vertices here, and flux-shares.ts divides the flux of each vertex among its edges.
 //
 // On a floating edge u is one unknown constant. A facet is one side of one cell, and starts at the vertex
-// `mesh.corners[facet]`. An element's `skeleton` is its dofs on vertices and edges, and `onSide` gives those of one
-// side, each with its local index i and its fraction t of the way along.
+// `mesh.corners[facet]`.
 
 import type { FacetTerms } from '../../backends/forms/facet-terms.js';
 import { coefficientOf } from '../../backends/forms/formula-form.js';
 import { addTo, sumOf } from '../../base/arrays.js';
-import { isValueOrMean } from '../../bases/dofs.js';
-import { elementAt, type BasisSpace } from '../../bases/space.js';
+import type { BasisSpace } from '../../bases/space.js';
 import { facetValuesOf } from '../../bases/values.js';
 import { VALUE } from '../../core/form.js';
 import { FacetRule, perFacet } from '../../core/mapped-rule.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
-import { cellOfFacet, endOfFacet, sideOfFacet } from '../../core/mesh/mesh.js';
+import { cellOfFacet, endOfFacet } from '../../core/mesh/mesh.js';
 import { CENTRE } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { findGroups } from '../../meshing/queries/groups.js';
@@ -32,8 +30,8 @@ const INWARD_SHIFT = 1e-7;
 
 /**
  * Gathers the nodal fluxes, which are given by dof, to the vertices. A value or mean at the fraction t along a
- * constrained edge gives 1 − t of its flux to the start, and t to the end. For an element with no dofs at vertices,
- * such as Crouzeix–Raviart, the flux belongs to the edge alone, and is added to `edgeFluxes` instead.
+ * constrained edge gives 1 − t of its flux to the start, and t to the end. The flux of a dof that belongs to neither
+ * end, as with Crouzeix–Raviart or most splines, is added to `edgeFluxes` instead.
  */
 export function vertexFluxes(
   space: BasisSpace,
@@ -48,14 +46,12 @@ export function vertexFluxes(
   for (const edge of constrainedEdges(boundary)) {
     for (const facet of edges.facets(edge)) {
       const cell = cellOfFacet(facet);
-      const { onSide, skeleton } = elementAt(space, cell);
-      const hasOnlyEdgeDofs = skeleton.every(({ entity }) => entity === 'edge');
-      for (const { i, t } of onSide[sideOfFacet(facet)]) {
+      for (const { i, t } of space.dofsOnFacet(facet)) {
         const dof = cellDofs[cellStart[cell] + i];
-        if (gatheredDofs.has(dof) || !isValueOrMean(skeleton[i])) continue;
+        if (gatheredDofs.has(dof)) continue;
         gatheredDofs.add(dof);
         const flux = nodalFluxes.get(dof) ?? 0;
-        if (hasOnlyEdgeDofs) {
+        if (t === undefined) {
           addTo(edgeFluxes, edge, flux);
         } else {
           addTo(fluxes, mesh.corners[facet], (1 - t) * flux);
@@ -151,10 +147,11 @@ type HatFunctions = (facet: number, isStart: boolean) => Float64Array;
 function hatFunctionsOf(space: BasisSpace): HatFunctions {
   const valuesOn = facetValuesOf(space);
   return (facet, isStart) => {
-    const { onSide, skeleton } = elementAt(space, cellOfFacet(facet));
     const { size, values, weights } = valuesOn(facet);
-    const valueDofs = onSide[sideOfFacet(facet)].filter(({ i }) => isValueOrMean(skeleton[i]));
-    return weights.map((_, q) => sumOf(valueDofs, ({ i, t }) => (isStart ? 1 - t : t) * values[q * size + i]));
+    const shares = space
+      .dofsOnFacet(facet)
+      .flatMap(({ i, t }) => (t === undefined ? [] : { i, share: isStart ? 1 - t : t }));
+    return weights.map((_, q) => sumOf(shares, ({ i, share }) => share * values[q * size + i]));
   };
 }
 

@@ -3,7 +3,7 @@
 
 import { squaredDistance } from '../../backends/kernels/portable/corners.js';
 import type { Basis } from '../../bases/element.js';
-import { createSpace } from '../../bases/space.js';
+import { createSpace } from '../../bases/spaces/create-space.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { bisect } from '../../meshing/refinement/bisect.js';
 import { periodicParts, withMatchingSides } from '../../poisson/problem/periodic.js';

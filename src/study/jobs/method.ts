@@ -69,7 +69,8 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
     basis,
     cell: elements.length === 1 ? elements[0].cell : undefined,
     // At an absurd refinement level a count of cells is infinite. Times no dofs that is NaN, which counts as 0.
-    estimateDofs: (cellCounts) => sumOf(elements, (element) => cellCounts[element.cell] * dofsPerCell(element) || 0),
+    estimateDofs: (cellCounts) =>
+      sumOf(elements, (element) => cellCounts[element.cell] * dofsPerCell(basis, element) || 0),
     solve(model, mesh, warn) {
       const jump = findDiscontinuity(basis, mesh);
       if (jump) reportDiscontinuity(basis, jump, allowDiscontinuous, warn);
@@ -77,6 +78,7 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
       const setting = checkedSetting(model.problem, mesh, warn, threads);
       const galerkin = solveGalerkin(setting, basis, model.solver);
       const solved = timePhase('measures', () => measureGalerkin(galerkin));
+      for (const warning of galerkin.field.space.warnings) warn(warning);
       diagnoseSolved(solved, warn);
       warnOfImbalance(solved, warn);
       return {
@@ -134,7 +136,8 @@ function smoothOrderOf(basis: Basis, model: Model, setting: Setting, jump: Disco
 }
 
 /** In a large mesh, two cells share an edge, and on average four quadrilaterals or six triangles share a vertex. */
-function dofsPerCell({ cell, dofs }: Element): number {
+function dofsPerCell({ spline }: Basis, { cell, dofs }: Element): number {
+  if (spline) return (spline.degree - spline.continuity) ** 2;
   const shares = { vertex: cell === 'quad' ? 1 / 4 : 1 / 6, edge: 1 / 2, cell: 1 };
   return sumOf(dofs, ({ entity }) => shares[entity]);
 }

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { gridIteration } from '../../../src/backends/grid/grid-iteration.js';
 import { difficultiesOf } from '../../../src/backends/solver/difficult-cells.js';
 import { largestMagnitude, times } from '../../../src/base/arrays.js';
-import { createSpace } from '../../../src/bases/space.js';
+import { createSpace } from '../../../src/bases/spaces/create-space.js';
 import { modelOf } from '../../../src/case/case.js';
 import { integrate } from '../../../src/core/integrate.js';
 import { edgesOf, SearchedEdges } from '../../../src/core/mesh/edges.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { createSpace } from '../../../src/bases/space.js';
+import { createSpace } from '../../../src/bases/spaces/create-space.js';
 import { cellCount } from '../../../src/core/mesh/mesh.js';
 import { packPoints } from '../../../src/core/mesh/point.js';
 import { lattice } from '../../../src/core/mesh/reference-cell.js';
