@@ -54,3 +54,15 @@ export function roundIfNear(value: number, tolerance: number): number {
   const whole = Math.round(value);
   return Math.abs(value - whole) < tolerance ? whole : value;
 }
+
+/** How many entries of an ascending array are below a value, by binary search. */
+export function countBelow(ascending: Int32Array, value: number): number {
+  let low = 0;
+  let high = ascending.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (ascending[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

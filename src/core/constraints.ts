@@ -1,7 +1,7 @@
 // Linear constraints between dofs. Dirichlet data, periodic sides and floating boundaries, on which u is one unknown
 // constant, are all of this kind.
 
-import { addTo } from '../base/arrays.js';
+import { addTo, countBelow } from '../base/arrays.js';
 import { MatrixBuilder, matrixOfRows } from './algebra/builder.js';
 import type { SparseMatrix } from './algebra/sparse.js';
 
@@ -135,16 +135,4 @@ export function constraintMatrix({ size, unknowns, constrained, rows }: Constrai
     builder.finishRow();
   }
   return builder.build();
-}
-
-/** How many entries of an ascending array are below a value, by binary search. */
-function countBelow(ascending: Int32Array, value: number): number {
-  let low = 0;
-  let high = ascending.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (ascending[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

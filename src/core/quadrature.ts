@@ -25,6 +25,8 @@ export interface Resolution {
    * is their degree.
    */
   readonly degree: number;
+  /** It is set if the degree was found on the physical cells, so that their distortion needs no further points. */
+  readonly allowsForDistortion?: boolean;
 }
 
 /** A rectangle in the unit square of the coordinates (s, t), which `piecePoint` maps onto a piece. */

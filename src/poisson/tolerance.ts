@@ -52,7 +52,9 @@ function relativeInterpolationError(space: BasisSpace, exact: Formula): number {
   for (let sample = 0; sample < SAMPLED_CELLS; sample++) {
     // The multiples of √2, modulo 1, spread evenly and fall into step with no grid.
     const cell = Math.floor(cellCount(mesh) * ((sample * Math.SQRT2) % 1));
-    const element = elementAt(space, cell);
+    // Splines come about as near to u as the Lagrange element of their degree, which is their `original`.
+    const onCell = elementAt(space, cell);
+    const element = onCell.dofs.every(({ isControlPoint }) => isControlPoint) ? (onCell.original ?? onCell) : onCell;
     if (element.fitting || !element.dofs.every(isNodal)) return 0;
     const map = mapOf(element);
     map.reinit(cell);

@@ -11,8 +11,8 @@ import { tabulate } from '../core/element.js';
 import { packPoints } from '../core/mesh/point.js';
 import { mapElements, type CellCoefficients, type LocalSolution, type Solution } from './solution.js';
 
-/** An unmapped solution is interpolated at up to so many degrees more than its basis has on the reference cell. */
-const FURTHER_INTERPOLATION_DEGREES = 2;
+/** An unmapped solution is sampled as a polynomial of up to so many degrees more than its basis on the reference cell. */
+const FURTHER_SAMPLING_DEGREES = 2;
 
 /**
  * The function u = offset + Σ uᵢ·Nᵢ of a field. With `isForBoundary` it is u as the boundary conditions see it, which
@@ -76,7 +76,7 @@ function localSolutionOf(field: OffsetField, element: Element, isForBoundary: bo
 
 /** The solution on cells whose functions are found anew on each, and not mapped. */
 function unmappedSolutionOf(field: OffsetField, element: Element): LocalSolution {
-  const { cell: kind, pieces, degree, nodes, size, original = element } = element;
+  const { cell: kind, pieces, degree, allowsForDistortion, nodes, size, original = element } = element;
   const gatherDofs = differenceGatherer(element)(size);
   const local = new Float64Array(size + 1);
   const atPoints: LocalSolution['atPoints'] = (points) => {
@@ -86,11 +86,21 @@ function unmappedSolutionOf(field: OffsetField, element: Element): LocalSolution
       sumShapeFunctions(tableOn(cell), local, field, out);
     };
   };
+  const samplingDegree = Math.min(degree, original.degree + FURTHER_SAMPLING_DEGREES);
   // Where the pieces had to be halved, u is far from any polynomial.
-  if (pieces.length > original.pieces.length) return { cell: kind, pieces, degree, nodes, atPoints };
-  const interpolationDegree = Math.min(degree, original.degree + FURTHER_INTERPOLATION_DEGREES, MAX_LAGRANGE_DEGREE);
-  const coefficients = interpolant(lagrangeElement(kind, interpolationDegree), atPoints);
-  return { cell: kind, pieces, degree, nodes, atPoints, coefficients };
+  const isRough = pieces.length > original.pieces.length;
+  return {
+    cell: kind,
+    pieces,
+    degree,
+    allowsForDistortion,
+    forSampling: { pieces: original.pieces, degree: isRough ? degree : samplingDegree },
+    nodes,
+    atPoints,
+    coefficients: isRough
+      ? undefined
+      : interpolant(lagrangeElement(kind, Math.min(samplingDegree, MAX_LAGRANGE_DEGREE)), atPoints),
+  };
 }
 
 /** The coefficients of a Lagrange interpolant of u. It is near enough to u to tell which cells may hold an extreme. */

@@ -29,6 +29,11 @@ export interface LocalSolution extends Resolution {
   /** The reference points of the element's nodes. */
   readonly nodes: readonly Point[];
   /**
+   * It is set if the degree or the pieces were raised for the sake of quadrature alone. Searches and pictures then
+   * sample u as if it had these.
+   */
+  readonly forSampling?: Pick<Resolution, 'pieces' | 'degree'>;
+  /**
    * Prepares for the reference points ξ₀, η₀, ξ₁, η₁, …, and gives a function that writes u, ∂u/∂ξ and ∂u/∂η at each of
    * them for any of the cells.
    */
@@ -105,6 +110,10 @@ export class SolutionValues {
     for (let q = 0; q < count; q++) this.measures[q] = determinants[q] * ringAt(this.points[2 * q]);
   }
 }
+
+/** How finely a solution is to be sampled for its extremes and its pictures. */
+export const samplingOf = (element: LocalSolution): Pick<Resolution, 'pieces' | 'degree'> =>
+  element.forSampling ?? element;
 
 /** u, ∂u/∂x and ∂u/∂y at one point. */
 export function valuesAt({ mesh, blocks }: Solution, { cell, reference }: Location): Float64Array {

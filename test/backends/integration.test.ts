@@ -125,9 +125,9 @@ describe('the quadrature of a cell', () => {
   });
 
   it('takes more points on a distorted cell', () => {
-    expect(extraGaussPointsOn(CELLS.quad, 'quad')(0)).toBe(0);
+    expect(extraGaussPointsOn(CELLS.quad, { cell: 'quad' })(0)).toBe(0);
     // det J varies by a factor 2, so r = 3 − 2√2 = 0.17, and r⁶ > 1e-5 > r⁸.
-    expect(extraGaussPointsOn(CELLS.trapezium, 'quad')(0)).toBe(3);
+    expect(extraGaussPointsOn(CELLS.trapezium, { cell: 'quad' })(0)).toBe(3);
   });
 
   it('has the same order in a batch as on its own', () => {

@@ -2,6 +2,9 @@ import { times } from '../../base/arrays.js';
 import { matrixOfRows } from '../../core/algebra/builder.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 
+/** The entries of such a matrix are at most 1, so a smaller one is lost in round-off. */
+const NEGLIGIBLE_ENTRY = 1e-18;
+
 /**
  * The factors L·U of a band matrix that needs no pivoting, such as the totally positive one that interpolation by
  * B-splines gives. Each is kept as a `Triangle`, and so is its transpose.
@@ -46,7 +49,7 @@ export class Triangle {
     this.isLower = band < 0;
     const rows = times(n, (i) =>
       times(Math.abs(band), (k) => i + Math.sign(band) * (k + 1))
-        .filter((j) => j >= 0 && j < n && entry(i, j) !== 0)
+        .filter((j) => j >= 0 && j < n && Math.abs(entry(i, j)) > NEGLIGIBLE_ENTRY)
         .map((j) => [j, entry(i, j)] as const),
     );
     this.rest = matrixOfRows(rows, n);
@@ -65,27 +68,6 @@ export class Triangle {
         if (j >= first && j < end) sum -= values[k] * x[shift + j];
       }
       x[shift + i] = sum * inverseDiagonal[i];
-    }
-  }
-
-  /**
-   * Solves in place for every column of a table whose row i runs from `tableRowStart[i]` to the start of the next. No
-   * row may be longer than the one before it, and a short column is solved with a leading block of the matrix.
-   */
-  solveColumns(table: Float64Array, tableRowStart: Int32Array): void {
-    const { rows, rowStart, columnIndex, values } = this.rest;
-    for (let step = 0; step < rows; step++) {
-      const i = this.isLower ? step : rows - 1 - step;
-      const start = tableRowStart[i];
-      const length = tableRowStart[i + 1] - start;
-      for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {
-        const other = tableRowStart[columnIndex[k]];
-        const common = Math.min(length, tableRowStart[columnIndex[k] + 1] - other);
-        const factor = values[k];
-        for (let m = 0; m < common; m++) table[start + m] -= factor * table[other + m];
-      }
-      const scale = this.inverseDiagonal[i];
-      if (scale !== 1) for (let m = 0; m < length; m++) table[start + m] *= scale;
     }
   }
 }

@@ -38,12 +38,6 @@ export class HalfMatrix {
     if (continuesLine) this.lines = factorLineBlocks(workspace, half, partBounds, continuesLine);
   }
 
-  /** The diagonal entry of A in a row of the layout. Half of it is the last entry of that row of H. */
-  diagonalAt(row: number): number {
-    const [, ends, , values] = this.half.arrays;
-    return 2 * values[ends[row] - 1];
-  }
-
   /** y = A·x */
   multiply(x: Float64Array, y: Float64Array): void {
     const { workspace, half, layout, border } = this;

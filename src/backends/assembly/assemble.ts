@@ -7,13 +7,21 @@
 // WebAssembly if it is `compiled`.
 
 import { groupBy, sumOf, times } from '../../base/arrays.js';
-import { isMapped } from '../../bases/element.js';
-import type { BasisSpace } from '../../bases/space.js';
+import { memoize } from '../../base/cache.js';
+import { isMapped, type Element } from '../../bases/element.js';
+import type { BasisSpace, SpaceBlock } from '../../bases/space.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 import { cellCount, type Block, type Mesh } from '../../core/mesh/mesh.js';
 import { ShapeIndex } from '../../meshing/queries/congruence.js';
 import { cellsOfBlocks } from '../batches/batches.js';
-import { areConstant, cellGroups, cellTermsOf, offsetSubdomain, type CellTerms } from '../forms/cell-terms.js';
+import {
+  areConstant,
+  cellGroups,
+  cellTermsOf,
+  offsetSubdomain,
+  type CellTerms,
+  type SubdomainTerms,
+} from '../forms/cell-terms.js';
 import { facetTermsOf, offsetFacet, type FacetTerms } from '../forms/facet-terms.js';
 import type { FormulaForm, WeakForm } from '../forms/formula-form.js';
 import { pointLoadsOf, type PointLoad } from '../forms/point-loads.js';
@@ -27,6 +35,7 @@ import { CellIntegrals } from './cell-integrals.js';
 import { CellMatrices, SPARE_ROOM } from './cell-matrices.js';
 import type { CellSystem } from './cell-system.js';
 import { ExtraTerms } from './extra-terms.js';
+import { SplineMatrix } from './spline-matrix.js';
 import { wholeMatrixOf } from './summed-rows.js';
 
 /** A weak form, sorted by where its integrals lie. */
@@ -55,6 +64,9 @@ const SPARE_BYTES = 2 ** 22;
  */
 const MIN_THREADED_STENCIL_DOFS = 2_000_000;
 
+/** The element matrices of a slice take 64 MB. Each slice costs the time to build its programs. */
+const ENTRIES_IN_SLICE = 2 ** 23;
+
 /** A workspace with room for the assembly and the solve. */
 export function workspaceOf({ mesh, blocks, dofs }: BasisSpace, cellTerms: CellTerms, threads?: Threads): Workspace {
   const hasStencils =
@@ -81,7 +93,9 @@ export function assembleCells(
   { cellTerms, facetTerms, pointLoads }: SortedForm,
   { offset, condense, log, workspace }: AssemblyOptions,
 ): CellSystem {
-  const { mesh } = space;
+  const { mesh, splineGrid } = space;
+  // The dofs of an enrichment have no place in the grid of splines.
+  const summed = splineGrid?.dofs === space.dofs ? new SplineMatrix(space, splineGrid, workspace) : undefined;
   const system: CellSystem = {
     space,
     workspace,
@@ -90,29 +104,56 @@ export function assembleCells(
     cellTerms,
     facetTerms: facetTerms.map((terms) => offsetFacet(terms, offset)),
     matrices: new CellMatrices(cellCount(mesh), workspace),
+    summed,
     load: workspace.floats(space.dofs),
     totals: { overCells: 0, sizeOverCells: 0, overFacets: 0 },
     interiorEnergy: 0,
   };
   const extras = new ExtraTerms(cellCount(mesh), system.facetTerms, pointLoads);
   const isDone = workspace.flags(cellCount(mesh));
-  const groups = cellGroups(space, cellTerms).map(({ element, terms, runs }): PreparedGroup => {
-    const integrals = new CellIntegrals(space, element, offsetSubdomain(terms, offset), log);
-    const sharesMatrices = integrals.hasConstantMatrixTerms && (mesh.grid !== undefined || areTranslates(mesh, runs));
-    return { runs, integrals, sharesMatrices, assembler: new CellAssembler(system, integrals, extras, isDone) };
-  });
-
-  // Batches need the same functions on every cell, which an element such as Hermite's does not have, and they
-  // gain nothing where translates share their loads too.
-  const batchedGroups = groups.filter(
-    ({ integrals, sharesMatrices }) =>
-      workspace.compiled && isMapped(integrals.element) && !(sharesMatrices && integrals.hasConstantLoadTerms),
+  const integralsOf = memoize((element: Element) =>
+    memoize((terms: SubdomainTerms) => new CellIntegrals(space, element, offsetSubdomain(terms, offset), log)),
   );
-  if (batchedGroups.length > 0) addInBatches(system, batchedGroups, extras, isDone);
-  // Whatever the batches have left goes one cell at a time.
-  for (const { runs, assembler } of groups) for (const run of runs) assembler.addCells(run);
+  const addBlocks = (blocks: readonly SpaceBlock[]): void => {
+    const groups = cellGroups({ blocks }, cellTerms).map(({ element, terms, runs }): PreparedGroup => {
+      const integrals = integralsOf(element)(terms);
+      const sharesMatrices = integrals.hasConstantMatrixTerms && (mesh.grid !== undefined || areTranslates(mesh, runs));
+      return { runs, integrals, sharesMatrices, assembler: new CellAssembler(system, integrals, extras, isDone) };
+    });
+    // Batches need the same functions on every cell, which an element such as Hermite's does not have, and they gain
+    // nothing where translates share their loads too.
+    const batchedGroups = groups.filter(
+      ({ integrals, sharesMatrices }) =>
+        workspace.compiled && isMapped(integrals.element) && !(sharesMatrices && integrals.hasConstantLoadTerms),
+    );
+    if (batchedGroups.length > 0) addInBatches(system, batchedGroups, extras, isDone);
+    // Whatever the batches have left goes one cell at a time.
+    for (const { runs, assembler } of groups) for (const run of runs) assembler.addCells(run);
+  };
+
+  if (!summed) addBlocks(space.blocks);
+  else {
+    for (const slice of slicesOf(space.blocks)) {
+      addBlocks(slice);
+      summed.addCells(slice, system.matrices);
+      system.matrices.clear();
+    }
+    system.matrices.discard();
+    summed.addRowSums(system.cellRowSums);
+    summed.addRowSums(system.facetRowSums);
+  }
   workspace.release(isDone);
   return system;
+}
+
+/** Divides some blocks into slices whose element matrices take little memory, if they are summed after each. */
+function slicesOf(blocks: readonly SpaceBlock[]): SpaceBlock[][] {
+  let entries = 0;
+  const sliceOf = ({ first, end, element }: SpaceBlock): number => {
+    entries += (end - first) * packedSize(element.size);
+    return Math.floor(entries / ENTRIES_IN_SLICE);
+  };
+  return [...groupBy(blocks, sliceOf).values()];
 }
 
 function addInBatches(

@@ -118,6 +118,8 @@ function matrixPass({ matrices }: CellSystem, { element, terms, matrixData }: Ce
 
 /** Eliminates the interior dofs from the stored matrices of some cells. */
 function condense(system: CellSystem, { element, hasRowSums }: CellIntegrals, cells: Int32Array): void {
+  // Summed splines have no interior dofs, and their diagonal is not used. So only row sums need to be looked at.
+  if (system.summed && !hasRowSums) return;
   const { workspace } = system;
   const { store, offsetOf, hasRowSums: hasRowSumsByCell } = system.matrices;
   const ofElement = [

@@ -122,6 +122,13 @@ export class CellMatrices {
     return result;
   }
 
+  /** Forgets all the matrices, and keeps their room for further ones. */
+  clear(): void {
+    this.length = 0;
+    this.count = 0;
+    Object.assign(this.batched, { first: 0, end: 0, remakes: [] });
+  }
+
   /** Releases the store. */
   discard(): void {
     this.workspace.release(this.store);

@@ -1,5 +1,5 @@
-// The linear system of a weak form, held cell by cell. No global matrix is stored here: each solver sums or applies the
-// element matrices in the way that suits it.
+// The linear system of a weak form, held cell by cell. But for splines, no global matrix is stored here: each solver
+// sums or applies the element matrices in the way that suits it.
 
 import { SolveError } from '../../base/errors.js';
 import { sharedCountOf, type Element } from '../../bases/element.js';
@@ -9,6 +9,7 @@ import type { CellTerms } from '../forms/cell-terms.js';
 import type { FacetTerms } from '../forms/facet-terms.js';
 import type { Workspace } from '../kernels/workspace.js';
 import type { CellMatrices } from './cell-matrices.js';
+import { SplineMatrix } from './spline-matrix.js';
 
 /**
  * The equations a(w, v) = l(v) for w = u − offset. With static condensation, the interior dofs of each cell have been
@@ -33,6 +34,8 @@ export interface CellSystem {
   /** The integrals over facets, as they are for w, so that a flux g − α·u can be found as (g − α·offset) − α·w. */
   readonly facetTerms: readonly FacetTerms[];
   readonly matrices: CellMatrices;
+  /** For splines, the sum of the element matrices. It takes the place of their store, which is then empty. */
+  readonly summed?: SplineMatrix;
   /** On the dofs that are left, the condensed load. On the others, the right side for their back-substitution. */
   readonly load: Float64Array;
   /**
@@ -82,4 +85,9 @@ export function keptDofs({ space, size }: CellSystem, element: Element): number 
 
 export function singularCellError(): SolveError {
   return new SolveError("a cell's matrix is singular; check that the inner functions of the basis are independent.");
+}
+
+/** The diagonal entry of a cell's first dof, in its element matrix or in the sum of those. */
+export function firstDiagonalEntry({ space, matrices, summed }: CellSystem, cell: number): number {
+  return summed ? summed.diagonalAt(space.cellDofs[space.cellStart[cell]]) : matrices.store[matrices.offsetOf[cell]];
 }

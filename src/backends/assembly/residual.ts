@@ -7,11 +7,12 @@
 import { memoize } from '../../base/cache.js';
 import type { Element } from '../../bases/element.js';
 import type { SpaceBlock } from '../../bases/space.js';
-import { rangeBoundsOfRun, forEachRunWithDofs } from '../batches/in-workspace.js';
+import { forEachRunWithDofs, rangeBoundsOfRun } from '../batches/in-workspace.js';
 import { rangesBetween } from '../kernels/ranges.js';
-import type { PerThread } from '../kernels/workspace.js';
+import { Workspace, type PerThread } from '../kernels/workspace.js';
 import { keptDofs, type CellSystem } from './cell-system.js';
 import type { OffsetField } from './field.js';
+import { SplineMatrix } from './spline-matrix.js';
 
 export interface Energy {
   /** uᵀ·A·u */
@@ -33,7 +34,8 @@ export function subtractProduct(
   target: Float64Array,
   blocks: readonly SpaceBlock[] = system.space.blocks,
 ): Energy {
-  const { workspace } = system;
+  const { workspace, summed } = system;
+  if (summed) return workspace.scoped(() => subtractSummedProduct(summed, workspace, field, target));
   return workspace.scoped(() => {
     const { argumentsFor } = kernelInputs(system, field);
     const targetInWorkspace = workspace.adopt(target);
@@ -56,6 +58,21 @@ export function subtractProduct(
     if (targetInWorkspace !== target) target.set(targetInWorkspace);
     return { total: energies[0], gross: energies[1] };
   });
+}
+
+function subtractSummedProduct(
+  matrix: SplineMatrix,
+  workspace: Workspace,
+  { coefficients, remainders }: OffsetField,
+  target: Float64Array,
+): Energy {
+  const high = workspace.adopt(coefficients);
+  const low = remainders ? workspace.adopt(remainders) : workspace.floats(high.length);
+  const targetInWorkspace = workspace.adopt(target);
+  matrix.subtractProduct(high, targetInWorkspace);
+  if (remainders) matrix.subtractProduct(low, targetInWorkspace);
+  if (targetInWorkspace !== target) target.set(targetInWorkspace);
+  return matrix.energyOf(high, low);
 }
 
 /**

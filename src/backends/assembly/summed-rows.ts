@@ -92,12 +92,15 @@ class CellSum {
   }
 }
 
-/** The sum over the unknowns alone. It is undefined if a constraint does more than fix a dof. */
+/** The sum over the unknowns alone. It is undefined if a constraint does more than fix a dof, and for splines. */
 export function sumOnUnknowns({ system, constraints }: ConstrainedSystem): CellSum | undefined {
-  return onlyFixesDofs(constraints) ? new CellSum(system, unknownsOf(constraints), constraints.unknowns) : undefined;
+  return onlyFixesDofs(constraints) && !system.summed
+    ? new CellSum(system, unknownsOf(constraints), constraints.unknowns)
+    : undefined;
 }
 
 function sumOnAllDofs(system: CellSystem): RowMatrix {
+  if (system.summed) return toRowMatrix(system.workspace, system.summed.toSparse());
   const identity = integers(system.size).map((_, dof) => dof);
   return new CellSum(system, identity, system.size).whole();
 }

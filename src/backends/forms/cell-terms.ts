@@ -112,7 +112,7 @@ export interface CellGroup {
 }
 
 /** Divides the cells of a space into groups, in the order in which the cells reach them. */
-export function cellGroups({ blocks }: BasisSpace, { markers, subdomains }: CellTerms): CellGroup[] {
+export function cellGroups({ blocks }: Pick<BasisSpace, 'blocks'>, { markers, subdomains }: CellTerms): CellGroup[] {
   const groups: CellGroup[] = [];
   const groupFor = memoize((element: Element) =>
     memoize((marker: number) => {

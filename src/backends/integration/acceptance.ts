@@ -100,7 +100,8 @@ export class AcceptanceTest {
       const isAccepted =
         error <= tolerance ||
         error <= f.typicalNoise ||
-        (ratio > MIN_RATIO_OF_NOISE && error <= f.noiseAt(points, NOISE_QUANTILE));
+        (ratio > MIN_RATIO_OF_NOISE &&
+          error <= f.noiseAt(points.subarray(2 * first, 2 * (first + order * order)), NOISE_QUANTILE));
       if (!isAccepted) return false;
     }
     return true;

@@ -95,7 +95,7 @@ export class CellQuadrature<R extends MappableRule> {
       const { branchKernel } = data[k];
       if (branchKernel) this.cutTests.push(new CutTest(mesh, resolution.cell, branchKernel));
     }
-    this.extraPointsOn = extraGaussPointsOn(mesh, resolution.cell);
+    this.extraPointsOn = extraGaussPointsOn(mesh, resolution);
   }
 
   /** Sets `rule` and `values` for a cell. */

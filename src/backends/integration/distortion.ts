@@ -5,6 +5,7 @@ import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import { isCurved, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { lattice, type CellKind } from '../../core/mesh/reference-cell.js';
+import type { Resolution } from '../../core/quadrature.js';
 
 /**
  * The relative error in an element matrix that may come from 1/det J. It can be this large because the matrix still
@@ -21,8 +22,11 @@ export function areAllAffine(mesh: Mesh, kind: CellKind): boolean {
 }
 
 /** Gives a function that says how many Gauss points a cell needs in each direction beyond those of an affine cell. */
-export function extraGaussPointsOn(mesh: Mesh, kind: CellKind): (cell: number) => number {
-  const forMap = extraPointsForMap(mesh, kind);
+export function extraGaussPointsOn(
+  mesh: Mesh,
+  { cell: kind, allowsForDistortion }: Pick<Resolution, 'cell' | 'allowsForDistortion'>,
+): (cell: number) => number {
+  const forMap = allowsForDistortion ? (): number => 0 : extraPointsForMap(mesh, kind);
   // The weight 2πr of a body of revolution raises the degree of the integrand.
   return mesh.isRevolved ? (cell) => forMap(cell) + 1 : forMap;
 }

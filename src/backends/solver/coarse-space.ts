@@ -69,7 +69,7 @@ export function vertexProlongation(
       workspace.run('interpolateVertices', [first, end], ...cells, count, ends, weights, columnOf, counters, ...matrix);
     }
     const [, rowCount, columnCount] = counters;
-    // The dofs of an enrichment come last, and get nothing.
+    // The dofs of an enrichment come last, and get nothing from the vertices.
     start.fill(start[rowCount], rowCount);
     return columnCount;
   });

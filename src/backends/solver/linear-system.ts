@@ -4,7 +4,7 @@ import { linearDependenceOf } from '../../bases/building/bubbles.js';
 import { hasDerivatives } from '../../bases/element.js';
 import { elementsOf } from '../../bases/space.js';
 import type { Iteration } from '../algebra/conjugate-gradients.js';
-import { HalfMatrix, halfMatrixOf, iterationOf } from '../algebra/half-matrix.js';
+import { halfMatrixOf, iterationOf } from '../algebra/half-matrix.js';
 import { directIteration, type LinearSystem } from '../algebra/linear-solver.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
 import { sumOnUnknowns, systemMatrix, systemRows } from '../assembly/summed-rows.js';
@@ -12,9 +12,10 @@ import { gridIteration } from '../grid/grid-iteration.js';
 import { algebraicMultigrid, cycleWithProlongation, type Cycle } from '../multigrid/algebraic-multigrid.js';
 import { additivePreconditioner } from '../multigrid/multigrid.js';
 import { multiplicativeSchwarz } from '../multigrid/schwarz.js';
+import { withAddedFunctions } from './added-functions.js';
 import { isLinearOnEdges, vertexProlongation } from './coarse-space.js';
 import { difficultiesOf } from './difficult-cells.js';
-import { splinePreconditioner } from './spline-preconditioner.js';
+import { splineIteration } from './spline-iteration.js';
 
 /**
  * The system CᵀAC on the unknowns û, for the constraints u = C·û + g. Its matrix and its multigrid cycle are made only
@@ -35,10 +36,7 @@ export function linearSystem(constrained: ConstrainedSystem): LinearSystem {
  */
 function bestIteration(constrained: ConstrainedSystem): Iteration {
   const { workspace, space } = constrained.system;
-  if (space.splineGrid) {
-    const matrix = halfMatrixOnUnknowns(constrained);
-    return iterationOf(matrix, splinePreconditioner(constrained, space.splineGrid, matrix));
-  }
+  if (space.splineGrid) return splineIteration(constrained, space.splineGrid);
   // `partners` links the unknowns across thin cells into lines, each of which the smoother solves for at once.
   const { difficultUnknowns, partners } = difficultiesOf(constrained);
   // An element is redundant if some mix of its functions is 0 all over a cell, as in the Fortin–Soulie triangle.
@@ -65,11 +63,17 @@ function bestIteration(constrained: ConstrainedSystem): Iteration {
  */
 function cycleThroughVertices(constrained: ConstrainedSystem, isRedundant: boolean, partners?: Int32Array): Cycle {
   const { workspace, space } = constrained.system;
-  const matrix = halfMatrixOnUnknowns(constrained, partners);
+  // The smoother keeps one triangle of the matrix. Unless constraints tie dofs together, that is summed directly.
+  let matrix = sumOnUnknowns(constrained)?.half(partners);
+  if (!matrix) {
+    const whole = systemRows(constrained);
+    matrix = halfMatrixOf(workspace, whole, partners);
+    workspace.release(...whole.arrays);
+  }
   // Dofs that are derivatives get nothing from the vertices, so linear functions are then not reproduced.
   const reproducesLinears = !elementsOf(space).some(hasDerivatives);
   const cycle = cycleWithProlongation(matrix, vertexProlongation(constrained), reproducesLinears);
-  if (!isRedundant) return { matrix, preconditioner: cycle };
+  if (!isRedundant) return { matrix, preconditioner: withAddedFunctions(constrained, matrix, cycle) };
   const ofRedundancy = true;
   const redundantCycle = cycleWithProlongation(
     matrix,
@@ -78,15 +82,4 @@ function cycleThroughVertices(constrained: ConstrainedSystem, isRedundant: boole
   );
   const scratch = workspace.floats(matrix.half.rows);
   return { matrix, preconditioner: additivePreconditioner(cycle, redundantCycle, scratch) };
-}
-
-/** The smoother keeps one triangle of the matrix. Unless constraints tie dofs together, that is summed directly. */
-function halfMatrixOnUnknowns(constrained: ConstrainedSystem, partners?: Int32Array): HalfMatrix {
-  const summed = sumOnUnknowns(constrained)?.half(partners);
-  if (summed) return summed;
-  const { workspace } = constrained.system;
-  const whole = systemRows(constrained);
-  const matrix = halfMatrixOf(workspace, whole, partners);
-  workspace.release(...whole.arrays);
-  return matrix;
 }

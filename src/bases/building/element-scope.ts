@@ -44,8 +44,8 @@ export function elementScope(
   const asWritten = (coordinate: Expression): Expression =>
     isUnitSquare ? divide(add(coordinate, ONE), constant(2)) : coordinate;
   const names = new Map<string, Expression>();
-  for (const name of ['x', 'xi', 'ξ']) names.set(name, asWritten(X));
-  for (const name of ['y', 'eta', 'η']) names.set(name, asWritten(Y));
+  for (const name of ['xi', 'ξ']) names.set(name, asWritten(X));
+  for (const name of ['eta', 'η']) names.set(name, asWritten(Y));
   if (cell === 'triangle') {
     const barycentric = [subtract(subtract(ONE, X), Y), X, Y];
     barycentric.forEach((coordinate, k) => names.set(`L${k + 1}`, coordinate).set(`λ${k + 1}`, coordinate));
@@ -54,6 +54,10 @@ export function elementScope(
     geometry.distances.forEach((distance, k) => names.set(`d${k + 1}`, distance));
     geometry.corners.forEach(([x, y], k) => names.set(`x${k + 1}`, asWritten(x)).set(`y${k + 1}`, asWritten(y)));
   }
+  // A formula may write a parameter in any letter case, so one that is called XI hides xi.
+  for (const name of names.keys()) if (findName(name, [...parameters.keys()]) !== undefined) names.delete(name);
+  for (const name of ['x', 'X']) names.set(name, asWritten(X));
+  for (const name of ['y', 'Y']) names.set(name, asWritten(Y));
   return {
     ...scopeWithDefinitions(parameters, names, notation.define),
     toReference: (coordinate) => (isUnitSquare ? 2 * coordinate - 1 : coordinate),
@@ -68,17 +72,18 @@ export function scopeWithDefinitions(
 ): Scope {
   const defined = new Map<string, Expression>();
   const parameterNames = [...parameters.keys()];
-  const builtInNames = [...names.keys()];
   const scope: Scope = {
     keys: () => parameterNames,
     get: (name) => parameters.get(name),
-    contextValue(name) {
-      if (defined.has(name)) return defined.get(name);
-      // A parameter is found in any letter case, though X as a parameter leaves x the coordinate.
-      if (name !== 'x' && name !== 'y' && findName(name, parameterNames) !== undefined) return undefined;
-      return names.get(findName(name, builtInNames) ?? name);
-    },
-    suggestedNames: () => [...new Set(['x', 'y', ...builtInNames, 'pi', 'e', ...defined.keys()])],
+    contextValue: (name) => defined.get(name) ?? names.get(name),
+    suggestedNames: () => [
+      'x',
+      'y',
+      'pi',
+      'e',
+      ...[...names.keys()].filter((name) => !/^[xy]$/i.test(name)),
+      ...defined.keys(),
+    ],
   };
   const expandedSize = createFold<number>((_, sizes) => sumOf(sizes, Number) + 1);
   for (const [name, written] of Object.entries(define)) {

@@ -6,12 +6,13 @@
 import { largestMagnitude } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
 import { CellMap, latticeShapes } from '../../core/mesh/mapping.js';
-import type { Mesh } from '../../core/mesh/mesh.js';
-import { between, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
+import { facetOf, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
+import { between, distanceBetween, type Point } from '../../core/mesh/point.js';
 import { CORNERS, type CellKind } from '../../core/mesh/reference-cell.js';
 import type { Resolution } from '../../core/quadrature.js';
 import { compile, type Kernel } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
+import { apply, constantValue, createFold, multiply, type Expression } from '../../formula/tree.js';
 import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { NO_SHAPES } from '../../meshing/queries/congruence.js';
 import type { Dof } from '../dofs.js';
@@ -35,7 +36,20 @@ const MIN_NUDGE = 1e-60;
 /** `latticeShapes` lists the corners of a square row by row, and not anticlockwise. */
 const LATTICE_INDEX: Record<CellKind, readonly number[]> = { triangle: [0, 1, 2], quad: [0, 1, 3, 2] };
 
-const gradientKernelOf = memoizePerObject(({ formula }: Enrichment) => compile(withGradient(formula.expression)));
+/** Evaluating f takes most of the time of an enriched solve. As exp(b·log r), a power also gives its own derivative. */
+const gradientKernelOf = memoizePerObject(({ formula }: Enrichment): Kernel => {
+  const withoutRoots = createFold<Expression>((node, operands) => {
+    if (node.kind !== 'apply') return node;
+    const isRoot = node.operator === '^' && !Number.isInteger(constantValue(operands[1]) ?? 0);
+    return isRoot ? apply('exp', multiply(operands[1], apply('log', operands[0]))) : apply(node.operator, ...operands);
+  });
+  return compile(withGradient(withoutRoots(formula.expression)));
+});
+
+/** f at each vertex of a mesh, or NaN until it is needed. */
+const vertexValuesOf = memoizePerObject((mesh: Mesh) =>
+  memoizePerObject((_: Enrichment) => new Float64Array(vertexCount(mesh)).fill(NaN)),
+);
 
 /**
  * Gives a function that writes some added functions of any cell into a table at some reference points. The table has
@@ -50,19 +64,25 @@ export function addedTabulator(
   const count = points.length / 2;
   const cornerCount = CORNERS[kind].length;
   const hasHats = functions.some(({ corner }) => corner !== GLOBAL);
-  // The corners follow the points. Each hat is tabulated in the order of the lattice.
-  const map = new CellMap(mesh, kind, hasHats ? Float64Array.from([...points, ...packPoints(CORNERS[kind])]) : points);
+  const map = new CellMap(mesh, kind, points);
   const hats = hasHats ? latticeShapes(kind, 1, points) : new Float64Array(0);
   const hatIndex = Int32Array.from(LATTICE_INDEX[kind]);
   // These are f, and then f − I f, each with its derivatives by ξ and η.
-  const whole = new Float64Array(3 * map.count);
+  const whole = new Float64Array(3 * count);
   const remainder = new Float64Array(3 * count);
   const kernels = functions.map(({ enrichment }) => gradientKernelOf(enrichment));
 
-  const subtractInterpolant = (): void => {
+  const vertexValues = functions.map(({ enrichment, corner }) =>
+    corner === GLOBAL ? new Float64Array(0) : vertexValuesOf(mesh)(enrichment),
+  );
+
+  const subtractInterpolant = (cell: number, kernel: Kernel, atVertices: Float64Array): void => {
     for (let k = 0; k < remainder.length; k++) remainder[k] = whole[k];
     for (let corner = 0; corner < cornerCount; corner++) {
-      const atCorner = whole[3 * (count + corner)];
+      const vertex = mesh.corners[facetOf(cell, corner)];
+      if (Number.isNaN(atVertices[vertex]))
+        atVertices[vertex] = valueInCell(kernel, vertexPoint(mesh, vertex), mesh, cell);
+      const atCorner = atVertices[vertex];
       for (let q = 0; q < count; q++) {
         const hat = 3 * (q * cornerCount + hatIndex[corner]);
         remainder[3 * q] -= atCorner * hats[hat];
@@ -78,7 +98,7 @@ export function addedTabulator(
       const { enrichment, corner } = functions[i];
       if (i === 0 || enrichment !== functions[i - 1].enrichment) {
         evaluateOnCell(kernels[i], mesh, cell, map, whole);
-        if (corner !== GLOBAL) subtractInterpolant();
+        if (corner !== GLOBAL) subtractInterpolant(cell, kernels[i], vertexValues[i]);
       }
       for (let q = 0; q < count; q++) {
         const entry = 3 * (q * size + start + i);
@@ -120,16 +140,18 @@ function evaluateOnCell(kernel: Kernel, mesh: Mesh, cell: number, map: CellMap, 
     const isFinite = Number.isFinite(dx + dy);
     out[3 * q + 1] = isFinite ? dx * jacobians[4 * q] + dy * jacobians[4 * q + 2] : NaN;
     out[3 * q + 2] = isFinite ? dx * jacobians[4 * q + 1] + dy * jacobians[4 * q + 3] : NaN;
-    if (Number.isNaN(out[3 * q]))
-      out[3 * q] = valueBeside(kernel, [points[2 * q], points[2 * q + 1]], pointInCell(mesh, cell));
+    if (Number.isNaN(out[3 * q])) out[3 * q] = valueInCell(kernel, [points[2 * q], points[2 * q + 1]], mesh, cell);
   }
 }
 
-/** The value of a formula such as r²·log r as near as can be to a point at which it is undefined. */
-function valueBeside(kernel: Kernel, point: Point, centre: Point): number {
-  const roundOff = (Number.EPSILON * largestMagnitude(point)) / distanceBetween(point, centre);
+/** The value of f at a point of a cell. Where it is undefined, as r²·log r is at 0, it is taken as near as can be. */
+function valueInCell(kernel: Kernel, point: Point, mesh: Mesh, cell: number): number {
   const out = new Float64Array(3);
-  kernel(packPoints([between(point, centre, Math.max(MIN_NUDGE, NUDGE_IN_ROUND_OFFS * roundOff))]), out);
+  kernel(Float64Array.from(point), out);
+  if (!Number.isNaN(out[0])) return out[0];
+  const centre = pointInCell(mesh, cell);
+  const roundOff = (Number.EPSILON * largestMagnitude(point)) / distanceBetween(point, centre);
+  kernel(Float64Array.from(between(point, centre, Math.max(MIN_NUDGE, NUDGE_IN_ROUND_OFFS * roundOff))), out);
   return out[0];
 }
 

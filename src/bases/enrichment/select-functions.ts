@@ -25,16 +25,16 @@ const ON_CIRCLE = 1e-12;
  * square of that share, and so too near to round-off. A global function is left with a larger pivot than this suggests,
  * since the rest has a much steeper gradient than the whole.
  */
-const MIN_NEW_SHARE = { local: 1e-5, global: 1e-8 };
+const MIN_NEW_SHARE = { local: 1e-6, global: 1e-8 };
 /** Below this share of f, what is left of f − I f is round-off. */
 const ROUND_OFF = 1e-13;
-/** Gauss points each way beyond the degree of the base, so that there are more points than functions. */
-const EXTRA_POINTS = 3;
 
 /** The state of a carrier's function. */
 const ABSENT = 0;
 const UNDECIDED = 1;
-const KEPT = 2;
+/** It is not 0, but so far the base spans it. */
+const SPANNED = 2;
+const KEPT = 3;
 
 /** The functions of one enrichment in a space. */
 export interface SelectedEnrichment {
@@ -43,6 +43,8 @@ export interface SelectedEnrichment {
   readonly numbers: Int32Array;
   /** The number of functions that it has. */
   readonly count: number;
+  /** The number of those that are not 0, but were left out. */
+  readonly spannedCount: number;
   /** About the largest |f| on their cells. */
   readonly height: number;
 }
@@ -61,7 +63,8 @@ export function selectFunctions(base: BasisSpace, enrichments: readonly Enrichme
         const carrier = carrierOf(mesh, cell, corner);
         let isUndecided = false;
         for (let k = 0; k < states.length; k++) {
-          isUndecided ||= suits(enrichments[k], corner) && states[k][carrier] === UNDECIDED;
+          isUndecided ||=
+            suits(enrichments[k], corner) && (states[k][carrier] === UNDECIDED || states[k][carrier] === SPANNED);
         }
         if (isUndecided) testerOf(element).decide(cell, corner, states);
       }
@@ -71,7 +74,8 @@ export function selectFunctions(base: BasisSpace, enrichments: readonly Enrichme
   return enrichments.map((enrichment, k) => {
     const first = total;
     const numbers = Int32Array.from(states[k], (state) => (state === KEPT ? total++ : -1));
-    return { enrichment, numbers, count: total - first, height: heights[k] };
+    const spannedCount = states[k].filter((state) => state === SPANNED).length;
+    return { enrichment, numbers, count: total - first, spannedCount, height: heights[k] };
   });
 }
 
@@ -138,7 +142,9 @@ class IndependenceTest {
     private readonly enrichments: readonly Enrichment[],
     private readonly heights: readonly number[],
   ) {
-    this.points = cellRule(element.pieces, element.degree + EXTRA_POINTS).points;
+    // There must be more points than functions.
+    const order = Math.max(element.degree + 2, Math.floor(Math.sqrt(element.size + enrichments.length)) + 1);
+    this.points = cellRule(element.pieces, order).points;
     // On each cell, splines span what the Lagrange element does, whose functions are much less alike.
     const spanning = element.dofs[0].isControlPoint ? (element.original ?? element) : element;
     this.baseTableOn = cellTabulator(mesh, spanning, this.points);
@@ -156,10 +162,10 @@ class IndependenceTest {
       const values = samples[k];
       for (let q = 0; q < values.length; q++) values[q] = table[3 * q];
       const ofHeight = heights[k] * Math.sqrt(values.length);
+      const wholeLength = euclideanNorm(values);
       const minLength =
-        corner === GLOBAL
-          ? MIN_NEW_SHARE.global * ofHeight
-          : MIN_NEW_SHARE.local * euclideanNorm(values) + ROUND_OFF * ofHeight;
+        corner === GLOBAL ? MIN_NEW_SHARE.global * ofHeight : MIN_NEW_SHARE.local * wholeLength + ROUND_OFF * ofHeight;
+      if (wholeLength > minLength && states[k][carrier] === UNDECIDED) states[k][carrier] = SPANNED;
       orthogonalise(values, span);
       const length = euclideanNorm(values);
       // A function that is not finite is kept, and is refused when it is integrated.

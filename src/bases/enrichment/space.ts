@@ -6,7 +6,7 @@ import { largestMagnitude, sumOf } from '../../base/arrays.js';
 import { getOrCompute, memoize } from '../../base/cache.js';
 import { atPlace, InputError } from '../../base/errors.js';
 import { integers } from '../../base/memory.js';
-import { briefNumber, pointText } from '../../base/text.js';
+import { briefNumber, integerText, pointText } from '../../base/text.js';
 import { cellOfFacet, cornerCount, sideOfFacet, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { pointOnSide } from '../../core/mesh/reference-cell.js';
@@ -44,17 +44,21 @@ export function enrichedSpace(base: BasisSpace, name: string, enrichments: reado
     const builder = new ElementBuilder(base.mesh, selected);
     const blocks = splitBlocks(base.blocks, (cell, { element }) => builder.elementOn(cell, element));
     const space = new EnrichedSpace(base, blocks, name, selected);
-    const dropped = all.filter(({ count }) => count === 0).map(({ enrichment }) => droppedText(enrichment));
+    const dropped = all.filter(({ count, spannedCount }) => count === 0 || spannedCount > 0).map(droppedText);
     const warnings = [...dropped, ...builder.quadratureWarnings()];
     space.warnings.push(...base.warnings, ...warnings.map((warning) => `${name}: ${warning}`));
     return space;
   });
 }
 
-function droppedText({ formula, text }: Enrichment): string {
+function droppedText({ enrichment: { formula, text }, count, spannedCount }: SelectedEnrichment): string {
+  const finding = `${formula.place}: on this mesh the base and the functions before it already span`;
+  if (count === 0) {
+    return `${finding} ${text}, to round-off, so it is left out; remove it, or use a function that they lack.`;
+  }
   return (
-    `${formula.place}: on this mesh the base and the functions before it already span ${text}, or all but round-off ` +
-    'of it, so it is left out; remove it, or use a function that they lack.'
+    `${finding} ${integerText(spannedCount)} of its ${integerText(count + spannedCount)} functions, to round-off, so ` +
+    'those are left out, which may lower the order; use a base of a lower degree, or a function with no radius.'
   );
 }
 
@@ -88,7 +92,7 @@ class ElementBuilder {
       const tabulator = addedFunctionsTabulator(kind, [{ enrichment, corner: GLOBAL }]);
       const minGradient = (MIN_RELATIVE_GRADIENT * height) / extentOf(this.mesh);
       const start = { cell: kind, pieces, degree: MIN_DEGREE };
-      return new CellResolver(this.mesh, start, { size: 1, tabulator, needsEnergy: true, minGradient });
+      return new CellResolver(this.mesh, start, { size: 1, tabulator, minGradient });
     }),
   );
 

@@ -115,12 +115,19 @@ export function combineFunctions(source: ShapeFunctions, weights: readonly (read
       for (let q = 0; 2 * q < points.length; q++) {
         for (let i = 0; i < size; i++) {
           const { columns, factors } = sparseRows[i];
-          for (let component = 0; component < COMPONENTS; component++) {
-            const start = COMPONENTS * source.size * q + component;
-            let sum = 0;
-            for (let m = 0; m < columns.length; m++) sum += factors[m] * table[start + COMPONENTS * columns[m]];
-            out[COMPONENTS * (size * q + i) + component] = sum;
+          let first = 0;
+          let second = 0;
+          let third = 0;
+          for (let m = 0; m < columns.length; m++) {
+            const entry = COMPONENTS * (source.size * q + columns[m]);
+            first += factors[m] * table[entry];
+            second += factors[m] * table[entry + 1];
+            third += factors[m] * table[entry + 2];
           }
+          const entry = COMPONENTS * (size * q + i);
+          out[entry] = first;
+          out[entry + 1] = second;
+          out[entry + 2] = third;
         }
       }
     };

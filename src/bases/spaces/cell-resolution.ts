@@ -17,8 +17,8 @@ import type { CellFunctions } from '../element.js';
 /** The functions that are to be integrated. */
 export interface Integrands extends Pick<CellFunctions, 'tabulator'> {
   readonly size: number;
-  /** Whether ∫|∇N|² must settle too. A rule has extra points for the distortion of a cell, which otherwise serve it. */
-  readonly needsEnergy?: boolean;
+  /** The relative error that ∫|∇N|² may have. By default it must be as accurate as the other integrals. */
+  readonly energyTolerance?: number;
   /** Where the gradient is smaller, errors are measured against this. */
   readonly minGradient?: number;
 }
@@ -59,7 +59,9 @@ interface Leaf {
 
 /** Resolves some functions on the cells of one kind. */
 export class CellResolver {
-  private readonly samplerOf = memoize((degree: number) => this.samplerOn(this.start.pieces, degree));
+  private readonly samplerOf = memoize((degree: number) =>
+    this.samplerOn(this.start.pieces, degree, degree === this.start.degree),
+  );
 
   /** No cell gets a lower degree than that of `start`, or coarser pieces. */
   constructor(
@@ -71,15 +73,13 @@ export class CellResolver {
   /** `pieces` replace those of `start`, for a cell in which the functions are known to have kinks. */
   resolve(cell: number, pieces = this.start.pieces): CellResolution {
     const { start } = this;
-    const samplerOf = pieces === start.pieces ? this.samplerOf : (degree: number) => this.samplerOn(pieces, degree);
+    const samplerOf =
+      pieces === start.pieces ? this.samplerOf : (degree: number) => this.samplerOn(pieces, degree, false);
     let coarser = samplerOf(start.degree)(cell);
-    for (let degree = start.degree; degree < start.degree + MAX_FURTHER_DEGREES; degree++) {
+    const hasMissedLayer = this.layerError(coarser, coarser, 0) + this.layerError(coarser, coarser, 1) > TOLERANCE;
+    for (let degree = start.degree; degree < start.degree + MAX_FURTHER_DEGREES && !hasMissedLayer; degree++) {
       const finer = samplerOf(degree + 1)(cell);
-      const error = Math.max(
-        this.errorOf(coarser, finer, finer),
-        this.layerError(finer, finer, 0),
-        this.layerError(finer, finer, 1),
-      );
+      const error = this.errorOf(coarser, finer, finer);
       if (error <= TOLERANCE) return { cell: start.cell, pieces, degree, error };
       coarser = finer;
     }
@@ -89,7 +89,7 @@ export class CellResolver {
   private resolveByHalving(cell: number, pieces: readonly Piece[]): CellResolution {
     const degree = Math.max(DEGREE_ON_HALVES, this.start.degree);
     const minWidth = MIN_WIDTH_IN_ROUND_OFFS * precisionIn(this.mesh, cell);
-    const measure = (piece: Piece): Float64Array => this.samplerOn([piece], degree)(cell);
+    const measure = (piece: Piece): Float64Array => this.samplerOn([piece], degree, true)(cell);
     const leafOf = (piece: Piece, whole = measure(piece)): Leaf => ({
       piece,
       whole,
@@ -120,7 +120,7 @@ export class CellResolver {
 
   /** The largest difference between two measurements, relative to the sizes of the functions on the whole cell. */
   private errorOf(a: Float64Array, b: Float64Array, total: Float64Array): number {
-    const { size, needsEnergy } = this.integrands;
+    const { size, energyTolerance = TOLERANCE } = this.integrands;
     const area = total[STRIDE * size];
     let error = 0;
     for (let k = 0; k < STRIDE * size; k += STRIDE) {
@@ -131,7 +131,7 @@ export class CellResolver {
         error,
         Math.abs(a[k + OF_VALUE] - b[k + OF_VALUE]) / (area * value) || 0,
         (Math.abs(a[k + OF_DX] - b[k + OF_DX]) + Math.abs(a[k + OF_DY] - b[k + OF_DY])) / (area * gradient) || 0,
-        needsEnergy ? Math.abs(a[k + OF_ENERGY] - b[k + OF_ENERGY]) / (area * gradient * gradient) || 0 : 0,
+        ((TOLERANCE / energyTolerance) * Math.abs(a[k + OF_ENERGY] - b[k + OF_ENERGY])) / (area * gradient ** 2) || 0,
       );
     }
     return error;
@@ -157,13 +157,14 @@ export class CellResolver {
    * Gives a function that measures all the functions on some pieces of any cell. Its result has `STRIDE` numbers for
    * each function and then the area, and lasts until its next call.
    */
-  private samplerOn(pieces: readonly Piece[], degree: number): (cell: number) => Float64Array {
+  private samplerOn(pieces: readonly Piece[], degree: number, seeksLayers: boolean): (cell: number) => Float64Array {
     const { mesh, start, integrands } = this;
     const { size } = integrands;
     const { points, weights } = cellRule(pieces, degree + 1);
-    // The corners of the first piece follow the Gauss points. A triangle has its first corner twice.
+    // To show missed layers, the corners of the piece follow the Gauss points. A triangle has its first corner twice.
     const [a, b, c, d = a] = pieces[0];
-    const tableOn = integrands.tabulator(mesh, Float64Array.from([...points, ...packPoints([a, b, c, d])]));
+    const corners = seeksLayers && pieces.length === 1 ? [a, b, c, d] : [];
+    const tableOn = integrands.tabulator(mesh, Float64Array.from([...points, ...packPoints(corners)]));
     const map = new CellMap(mesh, start.cell, points);
     const result = new Float64Array(STRIDE * size + 1);
     return (cell) => {
@@ -183,7 +184,7 @@ export class CellResolver {
   }
 }
 
-/** Adds the measurements of function i to `result`, from a table at the points of a rule and then at four corners. */
+/** Adds the measurements of function i to `result`, from a table at the points of a rule and perhaps at four corners. */
 function measureFunction(
   table: Float64Array,
   size: number,
@@ -208,6 +209,7 @@ function measureFunction(
     height = Math.max(height, Math.abs(table[entry]));
   }
   const first = 3 * (weights.length * size + i);
+  if (first >= table.length) return;
   const a = table[first];
   const b = table[first + 3 * size];
   const c = table[first + 6 * size];

@@ -23,6 +23,12 @@ export interface SpaceOptions {
   readonly elementOn?: (cell: number, element: Element) => Element;
 }
 
+/**
+ * The relative error that the matrix of an unmapped element may have. It can be this large because the matrix still
+ * acts exactly on linear functions, so it is the discretisation error that changes by this share.
+ */
+const ENERGY_TOLERANCE = 1e-5;
+
 export function createSpace(mesh: Mesh, basis: Basis, options: SpaceOptions = {}): BasisSpace {
   const { spline, enrichments } = basis;
   const space = spline ? splineSpace(mesh, basis, spline, options.kinks?.()) : elementSpace(mesh, basis, options);
@@ -47,11 +53,21 @@ function unmappedSpace(mesh: Mesh, name: string, blocks: readonly SpaceBlock[]):
   const variantFinderOf = memoize((element: Element) => {
     const { size, onCells } = element;
     if (!onCells) return (): Element => element;
-    const resolver = new CellResolver(mesh, element, { size, tabulator: onCells.tabulator });
+    const resolver = new CellResolver(mesh, element, {
+      size,
+      tabulator: onCells.tabulator,
+      energyTolerance: ENERGY_TOLERANCE,
+    });
     const shapes = shapesOf(mesh, element);
     const byShape: Element[] = [];
     const variantWith = memoize((pieces: readonly Piece[]) =>
-      memoize((degree: number): Element => ({ ...element, pieces, degree, original: element })),
+      memoize((degree: number): Element => ({
+        ...element,
+        pieces,
+        degree,
+        allowsForDistortion: true,
+        original: element,
+      })),
     );
     return (cell: number): Element => {
       const shape = shapes.shapeOf(cell);

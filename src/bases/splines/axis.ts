@@ -98,13 +98,13 @@ export class SplineAxis {
   }
 
   /**
-   * The coefficient of function k in the spline that interpolates some data at the Greville points, as Σ weight·data
+   * The coefficient of function k in the spline that interpolates some data at the Greville points, as Σ factor·data
    * over the points with these indices. The first and the last are at the two breaks between which the function lies.
    */
-  readonly interpolationOf = memoize((k: number): { indices: number[]; weights: number[] } => {
+  readonly interpolationOf = memoize((k: number): { indices: number[]; factors: number[][] } => {
     const { knotLines, degree } = this;
     if (knotLines[k + 1] === knotLines[k + degree] && this.isBreak(knotLines[k + 1]))
-      return { indices: [k], weights: [1] };
+      return { indices: [k], factors: [[1]] };
     const [start, end] = this.breaksAround(this.greville[k].interval).map((line) => this.functionAtBreak(line));
     // This is row k of the inverse of the collocation matrix, which is column k of the inverse of its transpose.
     const first = Math.max(start, k - REACH_PER_DEGREE * degree);
@@ -114,11 +114,12 @@ export class SplineAxis {
     this.grevilleFactors ??= this.collocation(this.greville);
     this.grevilleFactors.transposedUpper.solve(row, -first, first, last + 1);
     this.grevilleFactors.transposedLower.solve(row, -first, first, last + 1);
-    const inner = times(row.length, (m) => first + m).filter(
-      (index) => index > start && index < end && Math.abs(row[index - first]) > NEGLIGIBLE_WEIGHT,
-    );
-    const indices = [start, ...inner, end];
-    return { indices, weights: indices.map((index) => row[index - first] ?? 0) };
+    const indices = [start];
+    for (let index = Math.max(first, start + 1); index <= last && index < end; index++) {
+      if (Math.abs(row[index - first]) > NEGLIGIBLE_WEIGHT) indices.push(index);
+    }
+    indices.push(end);
+    return { indices, factors: indices.map((index) => [index < first || index > last ? 0 : row[index - first]]) };
   });
 
   private breaksAround(interval: number): [number, number] {

@@ -7,6 +7,7 @@ import { memoize, memoizePerObject } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { briefNumber } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
+import { lattice } from '../../core/mesh/reference-cell.js';
 import type { Kernel } from '../../formula/compile.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
 import type { Scope } from '../../formula/parsing/scope.js';
@@ -44,15 +45,16 @@ export const uniformSplineElement = memoizePerObject((spline: Spline): Element =
   const evaluate: Kernel = (points, table) => productTabulator(degree, points)(knots, knots, table);
   const toReference = (t: number): number => 2 * t - 1;
   const grevilleOf = (index: number): number => sumOf(knots.subarray(index, index + degree), toReference) / degree;
-  const nodes = indices.map(([i, j]): Point => [toReference(i / degree), toReference(j / degree)]);
-  const dofs = indices.map(([i, j], k): Dof => ({
-    ...valueAtNode('quad', nodes[k]),
+  const dofs = indices.map(([i, j]): Dof => ({
+    ...valueAtNode('quad', [toReference(i / degree), toReference(j / degree)]),
     point: [grevilleOf(i), grevilleOf(j)],
     isControlPoint: true,
   }));
   const original = lagrangeElement('quad', degree);
   const resolution = { cell: original.cell, pieces: original.pieces, degree, error: 0 };
   const element = createElement({ cell: 'quad', size: indices.length, evaluate }, dofs, original, resolution);
+  // Errors are sampled at as many points as the cell has dofs of its own.
+  const nodes = lattice('quad', degree - spline.continuity);
   return { ...element, nodes, original, furtherSharedDofs: element.size - element.skeleton.length };
 });
 

@@ -3,7 +3,7 @@
 // other cell are evaluated from its own knots.
 
 import { sumOf, times } from '../../base/arrays.js';
-import { getOrCompute } from '../../base/cache.js';
+import { getOrCompute, memoize } from '../../base/cache.js';
 import { integers } from '../../base/memory.js';
 import { blocksOf, cellCount, cellOfFacet, endOfFacet, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import type { DofMap } from '../../core/numbering.js';
@@ -98,33 +98,42 @@ class SplineSpace extends BasisSpace {
   /** Data is interpolated at the Greville points, between the two breaks on either side of the facet. */
   override traceFinder(): TraceFinder {
     const { mesh, splineGrid: grid } = this;
+    const functionalsOf = grid.axes.map((_, axis) =>
+      memoize((line: number) => memoize((k: number) => this.functionalOf(axis, line, k))),
+    );
     return (facet, fromOtherEnd) => {
       const { axis, interval, line, isBackward } = this.placeOf(facet);
       const along = grid.axes[axis];
-      const across = grid.axes[1 - axis];
       const knots = along.knotsAround(interval).slice();
-      const fixedIndex = across.functionAtBreak(line);
-      const dofOf = (k: number): number =>
-        axis === 0 ? grid.dofRowStart[fixedIndex] + k : grid.dofRowStart[k] + fixedIndex;
       return times(along.degree + 1, (local): TraceFunctional => {
-        const k = along.firstFunction[interval] + local;
-        const { indices, weights } = along.interpolationOf(k);
-        const points = new Float64Array(2 * indices.length).fill(across.lines[line]);
-        indices.forEach((index, q) => (points[2 * q + axis] = along.coordinateOf(along.greville[index])));
         // Two periodic sides have the same functions if those have the same Greville points.
         const t = sumOf(knots.subarray(local, local + along.degree), Number) / along.degree;
-        return {
-          slot: { kind: 'control point', t: isBackward === fromOtherEnd ? t : 1 - t },
-          order: 0,
-          isValueOrMean: true,
-          terms: [[dofOf(k), 1]],
-          vertex: t > 1 / 2 === isBackward ? mesh.corners[facet] : endOfFacet(mesh, facet),
-          points,
-          factors: weights.map((weight) => [weight]),
-          ends: indices.length > 1 ? [dofOf(indices[0]), dofOf(indices[indices.length - 1])] : undefined,
-        };
+        const { terms, points, factors, ends } = functionalsOf[axis](line)(along.firstFunction[interval] + local);
+        const slot = { kind: 'control point', t: isBackward === fromOtherEnd ? t : 1 - t };
+        const isNearerToEnd = t > 1 / 2 !== isBackward;
+        const vertex = isNearerToEnd ? endOfFacet(mesh, facet) : mesh.corners[facet];
+        return { slot, order: 0, isValueOrMean: true, vertex, terms, points, factors, ends };
       });
     };
+  }
+
+  /** The coefficient of function k along an axis, on a line of the other axis at which the splines break. */
+  private functionalOf(
+    axis: number,
+    line: number,
+    k: number,
+  ): Pick<TraceFunctional, 'terms' | 'points' | 'factors' | 'ends'> {
+    const { axes, dofRowStart } = this.splineGrid;
+    const along = axes[axis];
+    const across = axes[1 - axis];
+    const fixedIndex = across.functionAtBreak(line);
+    const dofOf = (index: number): number =>
+      axis === 0 ? dofRowStart[fixedIndex] + index : dofRowStart[index] + fixedIndex;
+    const { indices, factors } = along.interpolationOf(k);
+    const points = new Float64Array(2 * indices.length).fill(across.lines[line]);
+    for (let q = 0; q < indices.length; q++) points[2 * q + axis] = along.coordinateOf(along.greville[indices[q]]);
+    const ends = indices.length > 1 ? [dofOf(indices[0]), dofOf(indices[indices.length - 1])] : undefined;
+    return { terms: [[dofOf(k), 1]], points, factors, ends };
   }
 
   /** A function belongs to an end of the facet only if the splines break there, and it is the one that is 1 there. */

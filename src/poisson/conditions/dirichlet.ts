@@ -89,6 +89,8 @@ export function dirichletData(space: BasisSpace, { parts }: Boundary): Dirichlet
     const interpolate = interpolator(needsHessian ? withHessian(expression) : withGradient(expression), fixed);
     for (const facet of edges.flatMap((edge) => meshEdges.facets(edge))) {
       for (const trace of tracesOn(facet, runsBackward(mesh, facet))) {
+        // Neighbouring facets have dofs in common.
+        if (trace.isValueOrMean && fixed.get(trace.terms[0][0])?.condition === condition) continue;
         const { value, gradientNorm } = interpolate(trace);
         if (trace.order === 0 && !Number.isFinite(value)) {
           throw badValue(place, briefNumber(value), trace.points, /* first point */ 0, 'finite');

@@ -6,7 +6,7 @@
 // value that the user gives at one point. The file also removes the one other cause of a singular matrix, a linear
 // dependence among the functions of some bases.
 
-import type { CellSystem } from '../../backends/assembly/cell-system.js';
+import { firstDiagonalEntry, type CellSystem } from '../../backends/assembly/cell-system.js';
 import { coefficientOf } from '../../backends/forms/formula-form.js';
 import { basisIntegrals } from '../../backends/integration/basis-integrals.js';
 import { dot, groupBy, sumOf } from '../../base/arrays.js';
@@ -113,9 +113,9 @@ function checkCompatible(
  * The cell whose element matrix has the largest first entry. A dof is fixed there, since the system is ill-conditioned
  * if a highly conducting region is tied to the fixed dof only through a poorly conducting one.
  */
-function bestConductingCell({ matrices }: CellSystem, cells: readonly number[]): number {
-  const firstEntry = (cell: number): number => matrices.store[matrices.offsetOf[cell]];
-  return cells.reduce((best, cell) => (firstEntry(cell) > firstEntry(best) ? cell : best));
+function bestConductingCell(system: CellSystem, cells: readonly number[]): number {
+  const entries = cells.map((cell) => firstDiagonalEntry(system, cell));
+  return cells[entries.reduce((best, entry, k) => (entry > entries[best] ? k : best), 0)];
 }
 
 /** ∫|f| dx + ∫|g| ds over the whole domain. */

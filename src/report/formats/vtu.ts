@@ -8,7 +8,7 @@ import { base64 } from '../../base/encoding.js';
 import { cellCount } from '../../core/mesh/mesh.js';
 import { compile } from '../../formula/compile.js';
 import { subcellsOf } from '../../meshing/polygons/subcells.js';
-import { SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
+import { samplingOf, SolutionValues, type LocalSolution, type Solution } from '../../solution/solution.js';
 import type { Comparison } from '../../study/jobs/measure.js';
 
 /** VTK's codes for VTK_TRIANGLE and VTK_QUAD. */
@@ -98,8 +98,9 @@ function subdivide(element: LocalSolution, solution: Solution, compared: Solutio
   const { mesh } = solution;
   // An element may be polynomial only on pieces of its cell. With a multiple of the pieces along a side, the usual
   // kinks fall on the borders of sub-cells.
-  const piecesPerSide = Math.round(Math.sqrt(element.pieces.length));
-  const degree = Math.max(element.degree * piecesPerSide, mesh.curves?.order ?? 1);
+  const sampling = samplingOf(element);
+  const piecesPerSide = Math.round(Math.sqrt(sampling.pieces.length));
+  const degree = Math.max(sampling.degree * piecesPerSide, mesh.curves?.order ?? 1);
   const isOversampled = degree > 1 && cellCount(mesh) <= MAX_CELLS_TO_OVERSAMPLE;
   const divisions = Math.min(MAX_DIVISIONS, isOversampled ? 2 * degree : degree);
   const { points, cells: subcells } = subcellsOf(element.cell, divisions);

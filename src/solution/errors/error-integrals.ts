@@ -57,7 +57,7 @@ export class ErrorIntegrals {
     private readonly batched?: BatchedErrors,
   ) {
     this.cellErrors = new CellErrors(mesh, element, exact, formulas, element.degree + FINER_EXTRA_POINTS);
-    this.pointsForMap = extraGaussPointsOn(mesh, element.cell);
+    this.pointsForMap = extraGaussPointsOn(mesh, element);
     this.hasSingularCorner = singularCornerTest(mesh, element.cell, formulas.exactGradient);
   }
 

@@ -7,7 +7,7 @@ import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { lattice } from '../../core/mesh/reference-cell.js';
-import { SolutionValues, type LocalSolution, type Solution } from '../solution.js';
+import { samplingOf, SolutionValues, type LocalSolution, type Solution } from '../solution.js';
 import { withBounds } from './bounded-solution.js';
 import { branchAndBound, promisingFirst, type Objective, type UpperBounds } from './branch-and-bound.js';
 import { steepestSample } from './steepest-sample.js';
@@ -90,7 +90,7 @@ function isSteepestAtCorner(mesh: Mesh, { degree }: LocalSolution): boolean {
 }
 
 function coarseLattice(mesh: Mesh, element: LocalSolution): Point[] {
-  const { degree, pieces } = element;
+  const { degree, pieces } = samplingOf(element);
   // A curved map makes the gradient vary about as much as one more degree would.
   const effectiveDegree = mesh.curves ? degree + 1 : degree;
   const divisions = isSteepestAtCorner(mesh, element) ? 1 : Math.min(MAX_COARSE_DIVISIONS, 2 * effectiveDegree);
@@ -99,8 +99,9 @@ function coarseLattice(mesh: Mesh, element: LocalSolution): Point[] {
   return pieces.flatMap((piece) => lobattoLattice(piece, divisions, staysInside));
 }
 
-function fineLattice({ cell: kind, pieces }: LocalSolution): readonly Point[] {
-  if (pieces.length === 1) return lattice(kind, FINE_DIVISIONS);
+function fineLattice(element: LocalSolution): readonly Point[] {
+  const { pieces } = samplingOf(element);
+  if (pieces.length === 1) return lattice(element.cell, FINE_DIVISIONS);
   const staysInside = true;
   return pieces.flatMap((piece) => lobattoLattice(piece, FINE_DIVISIONS_PER_PIECE, staysInside));
 }

@@ -10,9 +10,9 @@ import FlatQueue from 'flatqueue';
 import { memoize, memoizePerObject } from '../../base/cache.js';
 import { lobattoLattice } from '../../bases/functions/spectral-points.js';
 import type { Location } from '../../core/mesh/mesh.js';
-import { distanceBetween, addScaledVector, packPoints, type Point } from '../../core/mesh/point.js';
+import { addScaledVector, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
 import { intoCell, lattice, type CellKind } from '../../core/mesh/reference-cell.js';
-import type { LocalSolution } from '../solution.js';
+import { samplingOf, type LocalSolution } from '../solution.js';
 
 /** A local maximum among the points that have been sampled. */
 export interface Peak extends Location {
@@ -184,7 +184,8 @@ interface StartingLattice {
 }
 
 const startingLatticeOf = memoizePerObject((element: LocalSolution): StartingLattice => {
-  const { cell: kind, pieces, degree, nodes } = element;
+  const { cell: kind, nodes } = element;
+  const { pieces, degree } = samplingOf(element);
   // An element whose functions are series has a high degree for quadrature, but no more ripples than a polynomial with
   // as many nodes, whose degree is about √(2·nodes).
   const rippleDegree = Math.min(degree, Math.ceil(Math.sqrt(2 * nodes.length)));

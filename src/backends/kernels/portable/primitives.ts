@@ -15,6 +15,14 @@ export function axpy(y: Float64Array, yFirst: i32, factor: f64, a: Float64Array,
   for (let i = 0; i < count; i++) y[yFirst + i] += factor * a[aFirst + i];
 }
 
+/** y[first + i] −= a[aFirst + i]·(x[first + i + shift] − x[first + i]) for 0 ≤ i < count. */
+// prettier-ignore
+export function subtractDifferences(
+  y: Float64Array, first: i32, a: Float64Array, aFirst: i32, x: Float64Array, shift: i32, count: i32,
+): void {
+  for (let i = 0; i < count; i++) y[first + i] -= a[aFirst + i] * (x[first + i + shift] - x[first + i]);
+}
+
 /**
  * Counts those of `count` bytes from `first` on that exceed the threshold while the byte before them does not. With the
  * code of a space as the threshold, these are the starts of words.

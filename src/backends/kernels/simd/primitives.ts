@@ -2,6 +2,8 @@
 // and two that only that build has. A `v128` holds two doubles or 16 bytes. The last argument of a load or a store is
 // a constant offset in bytes.
 
+import type { f64, i32 } from '../portable/types.js';
+
 /** sum + factor·x, for two doubles at once. */
 function plusTimes(sum: v128, factor: v128, x: v128): v128 {
   return f64x2.add(sum, f64x2.mul(factor, x));
@@ -37,6 +39,21 @@ function axpy(y: Float64Array, yFirst: i32, factor: f64, a: Float64Array, aFirst
     v128.store(yAt, plusTimes(v128.load(yAt, 16), factors, v128.load(aAt, 16)), 16);
   }
   for (; count > 0; count--, yAt += 8, aAt += 8) store<f64>(yAt, load<f64>(yAt) + factor * load<f64>(aAt));
+}
+
+/** y[first + i] −= a[aFirst + i]·(x[first + i + shift] − x[first + i]) for 0 ≤ i < count. */
+// prettier-ignore
+function subtractDifferences(
+  y: Float64Array, first: i32, a: Float64Array, aFirst: i32, x: Float64Array, shift: i32, count: i32,
+): void {
+  let yAt = addressOfEntry(y, first);
+  let aAt = addressOfEntry(a, aFirst);
+  let xAt = addressOfEntry(x, first);
+  let shiftedAt = addressOfEntry(x, first + shift);
+  for (; count >= 2; count -= 2, yAt += 16, aAt += 16, xAt += 16, shiftedAt += 16) {
+    v128.store(yAt, plusTimes(v128.load(yAt), v128.load(aAt), f64x2.sub(v128.load(xAt), v128.load(shiftedAt))));
+  }
+  if (count > 0) store<f64>(yAt, load<f64>(yAt) + load<f64>(aAt) * (load<f64>(xAt) - load<f64>(shiftedAt)));
 }
 
 /** Counts those of `count` bytes from `first` on that exceed the threshold while the byte before them does not. */

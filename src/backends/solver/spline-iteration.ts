@@ -11,16 +11,17 @@
 import { dot } from '../../base/arrays.js';
 import { SplineAxis, type Site } from '../../bases/splines/axis.js';
 import { SplineGrid } from '../../bases/splines/grid.js';
+import { multiplyVector, type SparseMatrix } from '../../core/algebra/sparse.js';
 import { ringAt } from '../../core/mesh/mesh.js';
 import { compile } from '../../formula/compile.js';
 import { Triangle } from '../algebra/banded-lu.js';
-import type { Preconditioner } from '../algebra/conjugate-gradients.js';
-import { HalfMatrix } from '../algebra/half-matrix.js';
+import type { Iteration, Multiply, Preconditioner } from '../algebra/conjugate-gradients.js';
 import type { RowMatrix } from '../algebra/rows.js';
 import type { CellSystem, ConstrainedSystem } from '../assembly/cell-system.js';
-import { expand, restrict, unknownsOf } from '../assembly/constrained-vectors.js';
-import { constrainRows } from '../assembly/summed-rows.js';
+import { dropConstrained, expand, restrict, unknownsOf } from '../assembly/constrained-vectors.js';
+import { constrainRows, systemMatrix } from '../assembly/summed-rows.js';
 import { principalPart } from '../forms/cell-terms.js';
+import { rangeBounds } from '../kernels/ranges.js';
 import { Workspace } from '../kernels/workspace.js';
 import { algebraicMultigrid, inOriginalOrder } from '../multigrid/algebraic-multigrid.js';
 
@@ -28,46 +29,92 @@ import { algebraicMultigrid, inOriginalOrder } from '../multigrid/algebraic-mult
 const EXCHANGES = 3;
 /** Each exchange tries so many places between a point and each of its neighbours. */
 const TRIALS_PER_GAP = 12;
+/** A thread takes at least so many rows or columns of the grid at a time. */
+const MIN_LINES_IN_RANGE = 64;
 
-/** The preconditioner for the matrix on the unknowns of a space of splines, in the order of that matrix's layout. */
-export function splinePreconditioner(
-  constrained: ConstrainedSystem,
-  grid: SplineGrid,
-  matrix: HalfMatrix,
-): Preconditioner {
+/** The product with the matrix on the unknowns of a space of splines, and its preconditioner. */
+export function splineIteration(constrained: ConstrainedSystem, grid: SplineGrid): Iteration {
   const { system, constraints } = constrained;
+  const { workspace, size, summed } = system;
+  const common = { size: constraints.unknowns, workspace };
+  if (!summed) {
+    // The space is enriched. The added dofs follow those of the splines, and are never constrained.
+    const matrix = systemMatrix(constrained);
+    const diagonalOf = (dof: number): number => diagonalEntry(matrix, dof - constraints.constrained.length);
+    const preconditioner = lowOrderPreconditioner(constrained, grid, diagonalOf);
+    return { ...common, preconditioner, multiply: (x, y) => multiplyVector(matrix, x, y) };
+  }
+  const minusX = workspace.floats(size);
+  const product = workspace.floats(size);
+  const multiply: Multiply = (x, y) => {
+    for (let i = 0; i < x.length; i++) minusX[i] = -x[i];
+    expand(constraints, minusX);
+    summed.subtractProduct(minusX, product.fill(0));
+    y.set(restrict(constraints, product));
+  };
+  return {
+    ...common,
+    multiply,
+    preconditioner: lowOrderPreconditioner(constrained, grid, (dof) => summed.diagonalAt(dof)),
+  };
+}
+
+function diagonalEntry({ rowStart, columnIndex, values }: SparseMatrix, row: number): number {
+  return values[columnIndex.indexOf(row, rowStart[row])];
+}
+
+/** A dof that is no spline's is preconditioned by its diagonal entry alone. */
+function lowOrderPreconditioner(
+  { system, constraints }: ConstrainedSystem,
+  grid: SplineGrid,
+  diagonalOf: (dof: number) => number,
+): Preconditioner {
   const { workspace, size } = system;
   const { dofRowStart } = grid;
   const sites = grid.axes.map(demkoSites);
   const [inX, inY] = grid.axes.map((axis, k) => axis.collocation(sites[k]));
-  const placeOfDof = unknownsOf(constraints).map((unknown) => (unknown < 0 ? -1 : matrix.layout.placeOf[unknown]));
-  // The dofs of any enrichment follow those of the splines, and get just their diagonal entries.
-  const diagonalOf = (dof: number): number => matrix.diagonalAt(placeOfDof[dof]);
   const lowOrder = constrainRows(workspace, linearStiffness(system, grid, sites, diagonalOf), constraints);
   const cycle = inOriginalOrder(algebraicMultigrid(workspace, lowOrder));
 
+  const unknownOf = unknownsOf(constraints);
   const vector = workspace.floats(size);
   const unknowns = vector.subarray(0, constraints.unknowns);
-  const solveAlongX = (triangle: Triangle): void => {
-    for (let row = 0; row + 1 < dofRowStart.length; row++) {
-      triangle.solve(vector, dofRowStart[row], 0, dofRowStart[row + 1] - dofRowStart[row]);
-    }
+  const tableStart = workspace.copy(dofRowStart);
+  const rows = dofRowStart.length - 1;
+  const argumentsOf = ({ rest, inverseDiagonal, isLower }: Triangle) => {
+    const entries = [
+      workspace.copy(rest.rowStart),
+      workspace.copy(rest.columnIndex),
+      workspace.copy(rest.values),
+    ] as const;
+    return [...entries, workspace.copy(inverseDiagonal), isLower ? 1 : -1, tableStart, vector] as const;
   };
+  /** Prepares the solve with C or Cᵀ, which is one with two triangles along each axis. */
+  const solverWith = (alongX: readonly Triangle[], alongY: readonly Triangle[]): (() => void) => {
+    const ofRows = alongX.map(argumentsOf);
+    const ofColumns = alongY.map(argumentsOf);
+    return () => {
+      for (const triangle of ofRows)
+        workspace.run('solveAlongRows', rangeBounds(rows, MIN_LINES_IN_RANGE), ...triangle);
+      for (const triangle of ofColumns) {
+        workspace.run('solveAlongColumns', rangeBounds(dofRowStart[1], MIN_LINES_IN_RANGE), ...triangle, rows);
+      }
+    };
+  };
+  const solveTransposed = solverWith(
+    [inX.transposedUpper, inX.transposedLower],
+    [inY.transposedUpper, inY.transposedLower],
+  );
+  const toCoefficients = solverWith([inX.lower, inX.upper], [inY.lower, inY.upper]);
   return {
     apply(residual, correction) {
-      for (let dof = 0; dof < size; dof++) vector[dof] = placeOfDof[dof] < 0 ? 0 : residual[placeOfDof[dof]];
-      solveAlongX(inX.transposedUpper);
-      solveAlongX(inX.transposedLower);
-      inY.transposedUpper.solveColumns(vector, dofRowStart);
-      inY.transposedLower.solveColumns(vector, dofRowStart);
+      for (let dof = 0; dof < size; dof++) vector[dof] = unknownOf[dof] < 0 ? 0 : residual[unknownOf[dof]];
+      solveTransposed();
       restrict(constraints, vector);
       cycle.apply(unknowns, unknowns);
       expand(constraints, vector);
-      inY.lower.solveColumns(vector, dofRowStart);
-      inY.upper.solveColumns(vector, dofRowStart);
-      solveAlongX(inX.lower);
-      solveAlongX(inX.upper);
-      for (let dof = 0; dof < size; dof++) if (placeOfDof[dof] >= 0) correction[placeOfDof[dof]] = vector[dof];
+      toCoefficients();
+      correction.set(dropConstrained(constraints, vector));
     },
   };
 }
