@@ -8,6 +8,7 @@ import { InputError } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import { jumpWarning } from '../bases/analysis/conformity.js';
 import { chooseElement, formulasOf, propertiesOf, type BasisProperties } from '../bases/analysis/properties.js';
+import type { Element } from '../bases/element.js';
 import { OMSE_FORMS } from '../bases/omse-forms.js';
 import { registeredBases } from '../bases/registry.js';
 import { parseSpec } from '../bases/spec.js';
@@ -28,7 +29,7 @@ import {
   repeatableOption,
   singleOption,
 } from './options.js';
-import { checkOutputs, formatterOf, writeOutputs } from './outputs.js';
+import { checkOutputs, extensionOf, formatterOf, writeOutputs } from './outputs.js';
 import { PICTURE_KINDS, pictureFile } from './picture-file.js';
 
 const SPEC = { describe: 'name, name:key=value,… or a basis file', type: 'string', demandOption: true } as const;
@@ -105,6 +106,8 @@ function addShow(parent: Argv): void {
         .positional('spec', SPEC)
         .options({
           latex: { describe: 'Print the functions as LaTeX', type: 'boolean' },
+          surface: { describe: 'Draw the functions as surfaces', type: 'boolean' },
+          function: repeatableOption('function', 'Draw only these functions, by their rows in the table: 1,5'),
           ...CELL_OPTION,
           ...OUTPUT_OPTIONS,
         })
@@ -114,6 +117,11 @@ function addShow(parent: Argv): void {
       const basis = resolveBasis(args.spec, { files });
       const element = chooseElement(basis, args.cell);
       const properties = propertiesOf(basis, args.cell);
+      const pictureOptions = { surfaces: args.surface, functions: functionsToDraw(args.function, element) };
+      const hasPicture = args.out.some((path) => PICTURE_KINDS.includes(extensionOf(path)));
+      if (!hasPicture && (args.surface || pictureOptions.functions)) {
+        throw new InputError('--surface and --function are for a picture; add --out functions.svg.');
+      }
       // The warning is about functions that are discontinuous between cells, and not shown to converge.
       const jump = jumpWarning(basis, element);
       if (jump) warn(jump);
@@ -121,18 +129,28 @@ function addShow(parent: Argv): void {
       const latex = (): string => {
         const formulas = formulasOf(element, { latex: true });
         if (!formulas) throw new InputError(`${basis.name} is given as code, so it has no formulas to print.`);
-        return functionsAsLatex(properties, formulas);
+        return functionsAsLatex(element, formulas);
       };
       const json = { ...properties, functions: functions ?? null };
-      const format = formatterOf(basisSection(properties, element, functions), json, [json]);
+      const format = formatterOf(basisSection(basis, properties, element, functions), json, [json]);
       print(args.latex && !args.format ? latex() : format(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind) => {
         if (!PICTURE_KINDS.includes(kind)) return kind === 'tex' ? latex() : format(kind);
-        const { basisPicture } = await import('../report/pictures/basis-picture.js');
-        return pictureFile(kind, basisPicture(args.spec, element));
+        const { basisPicture } = await import('../report/pictures/basis/basis-picture.js');
+        return pictureFile(kind, basisPicture(args.spec, basis, element, pictureOptions));
       });
     },
   );
+}
+
+/** The indices of the functions that the lists of `--function` count from 1, or undefined if there are none. */
+function functionsToDraw(lists: readonly string[], { size }: Element): number[] | undefined {
+  const numbers = lists.flatMap((list) => list.split(/[\s,]+/)).filter(Boolean);
+  const indices = numbers.map((text) => {
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= size) return Number(text) - 1;
+    throw new InputError(`--function: there is no function ${text}; give whole numbers from 1 to ${size}.`);
+  });
+  return indices.length > 0 ? indices : undefined;
 }
 
 function addOptimize(parent: Argv): void {

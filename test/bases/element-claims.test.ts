@@ -26,7 +26,7 @@ const SINE = { mesh: { cells: 4 }, exact: 'sin(pi*x)*sin(pi*y)' };
 
 function shown(spec) {
   const basis = basisOf(spec);
-  return JSON.stringify(basisSection(propertiesOf(basis), chooseElement(basis), undefined));
+  return JSON.stringify(basisSection(basis, propertiesOf(basis), chooseElement(basis), undefined));
 }
 
 describe('convergence', () => {

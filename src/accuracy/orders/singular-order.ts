@@ -21,22 +21,28 @@ import { snapToFraction } from '../singularities/powers.js';
 import { isSamePlace } from '../singularities/same-place.js';
 import { hasInfiniteEnergy, regularityOf, singularityText, type Singularity } from '../singularities/singularity.js';
 import { notAnalysedReason } from '../singularities/verdicts.js';
+import { EnrichmentAnalysis, type Remainder } from './enriched-order.js';
 import type { ExpectedOrder, Refinement } from './expected-order.js';
 
 /** Across a line where K jumps, u has a kink, and goes as d¹ in the distance d. Where f or c jumps, it goes as d². */
 const EXPONENT_AT_DIFFUSION_JUMP = 1;
 const EXPONENT_AT_SOURCE_JUMP = 2;
 
-/** The lower of the order for a `smooth` solution and the order that the worst singularity allows. */
+/**
+ * The lower of the order for a `smooth` solution and the order that the worst singularity allows, once
+ * any `enrichment` has supplied what it can.
+ */
 export function limitOrderBySingularities(
   smooth: ExpectedOrder,
   setting: Setting,
   singularities: readonly Singularity[],
   refinement: Refinement,
+  enrichment?: EnrichmentAnalysis,
 ): ExpectedOrder {
   // An order of 0 (no convergence) or null (none promised) cannot be lowered.
   if (!smooth.order) return smooth;
-  const limitingPlaces = refinement.adaptive ? singularities : [...singularities, ...switchesInsideCells(setting)];
+  const places = refinement.adaptive ? singularities : [...singularities, ...switchesInsideCells(setting)];
+  const limitingPlaces = enrichment ? enrichment.whatIsLeftOf(places) : places;
   let order = smooth.order;
   let worst: Singularity | undefined;
   for (const singularity of limitingPlaces) {
@@ -46,7 +52,7 @@ export function limitOrderBySingularities(
       worst = singularity;
     }
   }
-  return worst ? explainOrder(worst, order) : smooth;
+  return worst ? explainOrder(worst, order, enrichment !== undefined) : smooth;
 }
 
 /** The highest order that one singularity allows. It is ∞ if it sets no limit, and −∞ if nothing is known. */
@@ -69,7 +75,13 @@ function gradingToward({ point, isLine }: Singularity, { graded }: Refinement, m
   return exponent > 1 && isSamePlace(point, corner, extentOf(mesh)) ? exponent : 1;
 }
 
-function explainOrder(singularity: Singularity, order: number): ExpectedOrder {
+function explainOrder(singularity: Remainder, order: number, isEnriched: boolean): ExpectedOrder {
+  if (singularity.doubt) {
+    return {
+      order: null,
+      note: `No order is promised near ${singularityText(singularity)}, since ${singularity.doubt}.`,
+    };
+  }
   if (singularity.unknown) {
     return { order: null, note: `No order is promised, since ${notAnalysedReason(singularity)}.` };
   }
@@ -77,6 +89,12 @@ function explainOrder(singularity: Singularity, order: number): ExpectedOrder {
   // This is a corner between straight edges of a mesh file that stand for a smooth curve.
   if (singularity.isOfPolygon) {
     return { order, note: `On the way to the polygon's solution every basis is held to order ${orderText}.` };
+  }
+  if (isEnriched) {
+    const note =
+      `The solution has a singular term at ${singularityText(singularity)} that the enrichment does not supply, which ` +
+      `holds it to order ${orderText} on these meshes.`;
+    return { order, note };
   }
   const finding =
     `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${orderText} ` +

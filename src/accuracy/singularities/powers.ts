@@ -10,14 +10,21 @@
 // come from arithmetic on series, so they have no error of differencing.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { between, directionOf, distanceBetween, packPoints, type Point } from '../../core/mesh/point.js';
-import { taylorExpander, linearSeries, termAt } from '../../formula/algebra/series.js';
+import {
+  addScaledVector,
+  between,
+  directionOf,
+  distanceBetween,
+  packPoints,
+  type Point,
+} from '../../core/mesh/point.js';
+import { linearSeries, taylorExpander, termAt } from '../../formula/algebra/series.js';
 import { compile } from '../../formula/compile.js';
 import { withGradient } from '../../formula/differentiate.js';
 import type { Expression } from '../../formula/tree.js';
 
 /** The order m of the Taylor term. */
-const TAYLOR_ORDER = 12;
+export const TAYLOR_ORDER = 12;
 /** The distances r, as shares of the domain's size: near enough for the leading power, and far from round-off. */
 export const SAMPLE_RADII = [1e-4, 1.3e-5, 1.7e-6, 2.3e-7];
 /** A single power gives the same slope between each two radii, to within this. */
@@ -64,16 +71,10 @@ export function measurePower(
   derivative: 'radial' | 'oblique',
 ): Power | undefined {
   const radial = directionOf(point, from);
-  // This is the radial direction turned by about 53°.
-  const oblique: Point = [0.6 * radial[0] - 0.8 * radial[1], 0.8 * radial[0] + 0.6 * radial[1]];
+  const oblique = obliqueTo(radial);
   const direction = derivative === 'radial' ? radial : oblique;
-  const taylorTerm = (radius: number, step: Point): number => {
-    const r = radius * domainSize;
-    // These are x and y as series in one variable, which is 0 at the distance r and 1 a step of length r further.
-    const x = linearSeries(TAYLOR_ORDER, point[0] + r * radial[0], r * step[0]);
-    const y = linearSeries(TAYLOR_ORDER, point[1] + r * radial[1], r * step[1]);
-    return Math.abs(taylorExpander(x, y, TAYLOR_ORDER)(formula)[termAt(TAYLOR_ORDER, 0)]);
-  };
+  const taylorTerm = (radius: number, step: Point): number =>
+    Math.abs(highTaylorTerm(formula, addScaledVector(point, radial, radius * domainSize), radius * domainSize, step));
 
   const terms = SAMPLE_RADII.map((radius) => taylorTerm(radius, direction));
   // Along a side on which g(θ) vanishes, the round-off in g leaves a faint copy of rᵃ, which is no singularity.
@@ -95,6 +96,17 @@ export function measurePower(
   );
   if (!areTermsSteady) return undefined;
   return { exponent: Math.min(...exponents) - Math.min(1, SCATTER_SAFETY_FACTOR * scatter), isExact: false };
+}
+
+/** A direction turned by about 53°. */
+export const obliqueTo = ([x, y]: Point): Point => [0.6 * x - 0.8 * y, 0.8 * x + 0.6 * y];
+
+/** rᵐ·∂ᵐf/m! at a point, with the derivative taken along a unit vector. */
+export function highTaylorTerm(formula: Expression, [x0, y0]: Point, r: number, [dx, dy]: Point): number {
+  // These are x and y as series in one variable, which is 0 at the point and 1 a step of length r further.
+  const x = linearSeries(TAYLOR_ORDER, x0, r * dx);
+  const y = linearSeries(TAYLOR_ORDER, y0, r * dy);
+  return taylorExpander(x, y, TAYLOR_ORDER)(formula)[termAt(TAYLOR_ORDER, 0)];
 }
 
 /**

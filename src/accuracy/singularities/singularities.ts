@@ -163,7 +163,8 @@ export class Singularities {
     return singularities.sort((a, b) => regularityOf(a) - regularityOf(b));
   }
 
-  private cornerAt({ point, isLine }: SingularTerm): Corner | undefined {
+  /** The corner at which a singular point lies, if any. */
+  cornerAt({ point, isLine }: Pick<SingularTerm, 'point' | 'isLine'>): Corner | undefined {
     return isLine ? undefined : this.analysedCorners.find((corner) => corner.isAt(point));
   }
 

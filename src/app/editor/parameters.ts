@@ -19,7 +19,8 @@ export interface Parameter {
 
 const MAX_PARAMETERS = 50;
 /** Matches a key or option that takes whole numbers. The group captures its value, which may be a list. */
-const COUNT_SETTINGS = /\b(?:cells|levels|degree|bubbles|sweeps|max_iterations|r)"?\s*[:=]\s*(\[[^\]]*|[^,\]}#\n]*)/g;
+const COUNT_SETTINGS =
+  /\b(?:cells|levels|degree|continuity|bubbles|sweeps|max_iterations|r)"?\s*[:=]\s*(\[[^\]]*|[^,\]}#\n]*)/g;
 const DIGITS_OF_DEFAULTS = 9;
 
 /** `answerOf` catches the error of a text that is no number, which then gives NaN. */

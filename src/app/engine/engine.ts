@@ -3,7 +3,7 @@ import { InputError, SolveError } from '../../base/errors.js';
 import { countWithNoun, integerText } from '../../base/text.js';
 import type { Remedy } from '../../base/wording.js';
 import { jumpWarning } from '../../bases/analysis/conformity.js';
-import { formulasOf, propertiesOf, type BasisProperties } from '../../bases/analysis/properties.js';
+import { chooseElement, formulasOf, propertiesOf, type BasisProperties } from '../../bases/analysis/properties.js';
 import { resolveBasis } from '../../case/basis/resolve-basis.js';
 import { basesOf, levelCountOf, parseCase, type Case, type OpenCase } from '../../case/case.js';
 import { fileDomain } from '../../case/domain/file-domain.js';
@@ -26,7 +26,7 @@ import {
   sectionContent,
 } from '../../report/html/html-parts.js';
 import { reportOfResults, studyPicture, type Results } from '../../report/html/results-report.js';
-import { basisPicture } from '../../report/pictures/basis-picture.js';
+import { basisPicture } from '../../report/pictures/basis/basis-picture.js';
 import { isDrawable, solutionDrawing, solutionPictures, type Drawable } from '../../report/pictures/field-picture.js';
 import { boundsToDraw } from '../../report/pictures/visible-part.js';
 import type { Frame } from '../../report/svg/frame.js';
@@ -152,13 +152,18 @@ export class Engine {
    * Analyses a basis, as `ritzlab basis show` does. `spec` names it, as in "lagrange:degree=2". `width` is the room for
    * its plots, in pixels.
    */
-  describe(folder: Folder, spec: string, preferredCell: CellKind | undefined, width: number): Answer<BasisDescription> {
+  describe(
+    folder: Folder,
+    spec: string,
+    { cell: preferredCell, surfaces }: Pick<Choices, 'cell' | 'surfaces'>,
+    width: number,
+  ): Answer<BasisDescription> {
     return answerOf((warn) => {
       const basis = resolveBasis(spec, { files: filesIn(folder) });
-      const element = basis.elements.find(({ cell }) => cell === preferredCell) ?? basis.elements[0];
+      const element = chooseElement(basis, basis.elements.find(({ cell }) => cell === preferredCell)?.cell);
       const properties = propertiesOf(basis, element.cell);
-      const { title, tables, notes } = basisSection(properties, element, formulasOf(element));
-      this.described = { picture: () => basisPicture(spec, element), properties };
+      const { title, tables, notes } = basisSection(basis, properties, element, formulasOf(element));
+      this.described = { picture: () => basisPicture(spec, basis, element, { surfaces }), properties };
       const jump = jumpWarning(basis, element);
       if (jump) warn(jump);
       const figures = [
@@ -167,7 +172,7 @@ export class Engine {
       ];
       const details = [
         tag('h2', {}, title),
-        tag('figure', {}, basisPicture(spec, element, width)),
+        tag('figure', {}, basisPicture(spec, basis, element, { surfaces, maxWidth: width })),
         sectionContent({ tables, notes }),
       ];
       return {

@@ -27,6 +27,7 @@ export function fileOfElement(work: Work): TextFile | undefined {
 export class ElementView implements View {
   private readonly menu = byId<HTMLSelectElement>('element-name');
   private readonly cell = byId<HTMLSelectElement>('cell');
+  private readonly surfaces = byId<HTMLInputElement>('surfaces');
   /** The sliders edit the text of a basis file, or the SPEC of a basis of the catalogue. */
   private readonly sliders = new Sliders(byId('element-sliders'), (name, written) => {
     const { work } = this.session;
@@ -45,6 +46,7 @@ export class ElementView implements View {
       session.choose({ element: variant ?? name });
     };
     this.cell.onchange = () => session.choose({ cell: this.cell.value as CellKind });
+    this.surfaces.onchange = () => session.choose({ surfaces: this.surfaces.checked || undefined });
   }
 
   async update(update: Update): Promise<void> {
@@ -52,10 +54,11 @@ export class ElementView implements View {
     const spec = elementOf(work);
     const name = fileOfElement(work) ? spec : nameInSpec(spec);
     this.showMenu(work, name);
+    this.surfaces.checked = work.choices.surfaces === true;
     // The sliders are shown before the basis is built, so that a value which is refused can be corrected.
     this.showSliders(work);
     const answer = await this.session.mainWorker.replace((engine) =>
-      engine.describe(work.folder, spec, work.choices.cell, byId('element').clientWidth),
+      engine.describe(work.folder, spec, work.choices, byId('element').clientWidth),
     );
     const description = update.accept(answer);
     if (!description) return;

@@ -133,6 +133,7 @@ const CHOICE_VALIDATORS: Record<keyof Choices, (value: unknown) => boolean> = {
   caseStudy: (value) => isNameList(Object(value).bases) && isCount(Object(value).levels),
   element: isName,
   cell: (value) => isOneOf(CELL_KINDS, value),
+  surfaces: (value) => value === true,
   variants: isNameList,
 };
 

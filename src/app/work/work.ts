@@ -48,6 +48,8 @@ export interface Choices {
   readonly element?: string;
   /** The cell that the Element view shows, for a basis that has both kinds. */
   readonly cell?: CellKind;
+  /** Whether the Element view draws the functions as surfaces. */
+  readonly surfaces?: boolean;
   /** For each basis of the catalogue whose sliders were moved in the Element view, the SPEC with those values. */
   readonly variants?: readonly string[];
 }

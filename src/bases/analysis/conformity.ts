@@ -8,7 +8,7 @@ import { isNodal, type Dof } from '../dofs.js';
 import type { Basis, Element } from '../element.js';
 import { completeDegree } from './degrees.js';
 import { conformingTraceAt, jumpBetween, type EdgeJump } from './edge-jump.js';
-import { sideTracesOf } from './side-traces.js';
+import { sideTracesOf, type TestShape } from './side-traces.js';
 
 export interface Conformity {
   /** It is 'on some meshes' if some pairs of sides jump, but every side has a partner with which it does not. */
@@ -22,10 +22,10 @@ export interface Conformity {
 }
 
 /** `elements` has one for each kind of cell that may occur in a mesh. */
-export function conformityOf(elements: readonly Element[]): Conformity {
+export function conformityOf(elements: readonly Element[], shape?: TestShape): Conformity {
   // A cell lies to the left or the right of an edge. Both lists have every side of every element, in the same order.
-  const leftSides = elements.flatMap((element) => sideTracesOf(element).left);
-  const rightSides = elements.flatMap((element) => sideTracesOf(element).right);
+  const leftSides = elements.flatMap((element) => sideTracesOf(element, shape).left);
+  const rightSides = elements.flatMap((element) => sideTracesOf(element, shape).right);
   const jumpTable = leftSides.map((left) => rightSides.map((right) => jumpBetween(left, right)));
   const indexOf = (element: Element, side: number): number =>
     leftSides.findIndex((traces) => traces.element === element) + side;
@@ -60,9 +60,10 @@ export function withPlaceOfSuspect(
 
 /** For a basis file that lists its functions: a warning if they jump and are not shown to converge, as after a typo. */
 export function jumpWarning(basis: Basis, element: Element): string | undefined {
+  if (!basis.functionPlaces) return undefined;
   const conformity = conformityOf([element]);
   const { worstJump } = conformity;
-  if (!basis.functionPlaces || !worstJump) return undefined;
+  if (!worstJump) return undefined;
   // Convergence needs jumps that allow it, and functions that reproduce linear ones.
   const converges = worstJump.order > 0 && completeDegree(element) >= 1;
   if (converges) return undefined;

@@ -2,17 +2,21 @@
 // measures of quality. `basis show`, `basis list` and the library's `describeBasis` report these.
 
 import { InputError } from '../../base/errors.js';
+import { CellMap } from '../../core/mesh/mapping.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { factoredText } from '../../formula/algebra/factor.js';
 import type { Notation } from '../../formula/print.js';
 import { withWrittenDofs } from '../building/as-written.js';
-import { nameOfFunctional } from '../dofs.js';
-import { functionalsOf, unityError, type Basis, type Element } from '../element.js';
+import { isModal, nameOfFunctional } from '../dofs.js';
+import { elementFor, functionalsOf, unityError, type Basis, type Element } from '../element.js';
+import { elementOnCell } from '../on-cells.js';
+import { splineElementToShow } from '../splines/element.js';
 import { conformityOf, type Conformity } from './conformity.js';
 import { completeDegree, harmonicDegree, l2OrderOfDegree } from './degrees.js';
 import { failsPatchTestOnGrid } from './patch-test.js';
 import { dualityError, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './quality-measures.js';
+import { GENERAL_QUADRILATERAL } from './side-traces.js';
 
 /**
  * The properties of one element, whose functions on the reference cell are Nᵢ. docs/reference/basis-commands.md
@@ -60,26 +64,42 @@ export interface BasisProperties {
   nodal_loads: number[];
   /** An estimate of the relative error of these integrals. */
   quadrature_error: number;
+  /** For an unmapped quadrilateral: the complete degree on a cell with no parallel sides. */
+  general_complete_degree: number | null;
+  /** For splines: how many of their derivatives are continuous across the lines of the grid. */
+  continuous_derivatives: number | null;
+  /** The formula of each function that enriches the basis. All the other properties are those of its base. */
+  enrichments: string[];
 }
 
 /**
  * The element for a kind of cell, or the first if none is named. It has the dofs that its author wrote, and not the
  * better-conditioned ones that a solve may use.
  */
-export function chooseElement({ name, elements }: Basis, cell?: CellKind): Element {
+export function chooseElement({ name, elements, spline }: Basis, cell?: CellKind): Element {
   const element = cell ? elements.find((candidate) => candidate.cell === cell) : elements.at(0);
-  if (element) return withWrittenDofs(element);
-  throw new InputError(`${name} has no element for a ${cell}; leave the cell out.`);
+  if (!element) throw new InputError(`${name} has no element for a ${cell}; leave the cell out.`);
+  return spline ? splineElementToShow(spline) : withWrittenDofs(element);
+}
+
+/**
+ * The element by which continuity and degrees are judged. B-splines and modal functions may be nearly dependent, so
+ * they are judged by the nodal basis of the same span.
+ */
+export function judgedElement(basis: Basis, shown: Element): Element {
+  return basis.spline || shown.dofs.some(isModal) ? elementFor(basis, shown.cell) : shown;
 }
 
 export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
   const element = chooseElement(basis, cell);
-  const conformity = conformityOf([element]);
-  const { conforming, worstJump } = conformity;
+  const judged = judgedElement(basis, element);
+  const conformity = conformityOf([judged]);
+  const { worstJump } = conformity;
   // The degree and the jumps both limit the order in H1. If some meshes have no jumps, the order is that on those.
-  const orderOfJumps = worstJump && conforming === 'never' ? worstJump.order : Infinity;
-  const complete = completeDegree(element);
-  const harmonic = harmonicDegree(element);
+  const onParallelograms = judged.onCells ? conformityOf([judged], 'parallelogram') : conformity;
+  const orderOfJumps = onParallelograms.conforming === 'never' ? Number(onParallelograms.worstJump?.order) : Infinity;
+  const complete = completeDegree(judged);
+  const harmonic = harmonicDegree(judged);
   return {
     name: basis.name,
     description: basis.description,
@@ -91,11 +111,11 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     tolerance: element.tolerance,
     nodal_error: dualityError(element),
     partition_of_unity: unityError(element, element, element.dofs) <= element.tolerance,
-    conforming: conforming === 'always',
-    conformity: conformityText(conformity),
+    conforming: conformity.conforming === 'always',
+    conformity: conformityText(conformity, onParallelograms),
     continuity: continuityOf(conformity),
     // With no jumps, or jumps that allow an order above 0, the test is known to pass.
-    fails_patch_test: worstJump?.order === 0 && failsPatchTestOnGrid(element),
+    fails_patch_test: worstJump?.order === 0 && failsPatchTestOnGrid(judged),
     complete_degree: complete,
     harmonic_degree: harmonic,
     laplace_order: l2OrderOfDegree(Math.min(harmonic, orderOfJumps)),
@@ -105,11 +125,23 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     laplacian_residual: laplacianResidual(element),
     nodal_loads: nodalLoads(element),
     quadrature_error: element.quadratureError,
+    general_complete_degree: judged.onCells && judged.cell === 'quad' ? generalCompleteDegree(judged) : null,
+    continuous_derivatives: basis.spline?.continuity ?? null,
+    enrichments: basis.enrichments?.map(({ text }) => text) ?? [],
   };
 }
 
-function conformityText({ conforming, worstJump }: Conformity): string {
+function generalCompleteDegree(element: Element): number {
+  return completeDegree(elementOnCell(element, GENERAL_QUADRILATERAL), (points) => {
+    const map = new CellMap(GENERAL_QUADRILATERAL, 'quad', points);
+    map.reinit(0);
+    return map.points;
+  });
+}
+
+function conformityText({ conforming, worstJump }: Conformity, onParallelograms: Conformity): string {
   if (!worstJump) return 'on every mesh';
+  if (!onParallelograms.worstJump) return `on parallelograms only: on other cells ${worstJump.reason}`;
   return conforming === 'never' ? `no: ${worstJump.reason}` : `on some meshes only: ${worstJump.reason}`;
 }
 

@@ -2,11 +2,11 @@
 // traces from the two sides of the edge shows whether the element is continuous.
 
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { memoizePerObject } from '../../base/cache.js';
+import { memoize, memoizePerObject } from '../../base/cache.js';
 import { tabulate } from '../../core/element.js';
 import { singleCell, type Mesh } from '../../core/mesh/mesh.js';
 import { addScaledVector, distanceBetween, fractionAlong, leftOf, type Point } from '../../core/mesh/point.js';
-import { CORNERS, pointOnSide, sideEnds } from '../../core/mesh/reference-cell.js';
+import { CORNERS, pointOnSide, sideEnds, type CellKind } from '../../core/mesh/reference-cell.js';
 import { brokenLineRule } from '../../core/quadrature.js';
 import { functionLabel, isFunctional, nodeText, slotOf, type Dof } from '../dofs.js';
 import type { Element } from '../element.js';
@@ -51,20 +51,29 @@ export interface SideTraces {
   readonly functions: readonly FunctionTrace[];
 }
 
-/** The traces on each side of an element, for a cell on the left of the edge and for one on its right. */
-export const sideTracesOf = memoizePerObject((element: Element): Record<Hand, SideTraces[]> => {
-  const sides = [...CORNERS[element.cell].keys()];
-  return {
-    left: sides.map((side) => onTestEdge(element, side, 'left')),
-    right: sides.map((side) => onTestEdge(element, side, 'right')),
-  };
-});
+/** The quadrilaterals on which an unmapped element is tried. Any other element is tried on affine cells. */
+export type TestShape = 'general' | 'parallelogram';
 
-function onTestEdge(element: Element, side: number, hand: Hand): SideTraces {
-  // The functions of a harmonic element, which come from `solving` the equation on each cell, differ only inside it.
-  const onTestCell = element.fitting?.solving ? element : elementOnCell(element, testCell(element, side, hand));
-  return { ...sampleSide(onTestCell, side, hand === 'right'), element };
+/** The traces on each side of an element, for a cell on the left of the edge and for one on its right. */
+export function sideTracesOf(element: Element, shape: TestShape = 'general'): Record<Hand, SideTraces[]> {
+  return tracesOnTestCells(element)(shape === 'general' && element.cell === 'quad' && element.onCells !== undefined);
 }
+
+const tracesOnTestCells = memoizePerObject((element: Element) =>
+  memoize((isTapered: boolean) => {
+    const onHand = (hand: Hand): SideTraces[] =>
+      CORNERS[element.cell].map((_, side) => {
+        const cell = testCell(element.cell, side, hand, isTapered ? TAPER[hand] : 0);
+        // The functions of a harmonic element, which come from `solving` the equation, differ only inside each cell.
+        const onCell = element.fitting?.solving ? element : elementOnCell(element, cell);
+        return { ...sampleSide(onCell, side, hand === 'right'), element };
+      });
+    return { left: onHand('left'), right: onHand('right') };
+  }),
+);
+
+/** A quadrilateral with no parallel sides. */
+export const GENERAL_QUADRILATERAL = testCell('quad', 0, 'left', TAPER.left);
 
 /** The traces of a mapped element on one side. A cell that `isReversed` runs along the edge backward. */
 export function sampleSide(element: Element, side: number, isReversed: boolean): SideTraces {
@@ -83,12 +92,8 @@ export function sampleSide(element: Element, side: number, isReversed: boolean):
   return { element, functions, label: `side from ${sideEnds(cell, side).map(nodeText).join(' to ')}` };
 }
 
-/**
- * A mesh of one cell with one of its sides on the test edge. It is an affine image of the reference cell, but for an
- * unmapped quadrilateral, which gets a cell with no parallel sides.
- */
-function testCell({ cell: kind, onCells }: Element, side: number, hand: Hand): Mesh {
-  const taper = onCells && kind === 'quad' ? TAPER[hand] : 0;
+/** A mesh of one cell with one of its sides on the test edge. With no `taper` it is an affine image of the reference cell. */
+function testCell(kind: CellKind, side: number, hand: Hand, taper: number): Mesh {
   const [from, to] = sideEnds(kind, side);
   const leftNormal: Point = [-TEST_EDGE[1], TEST_EDGE[0]];
   const atCoordinates = (along: number, height: number): Point =>

@@ -5,6 +5,7 @@ import { times } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
 import { samePoint, type CellKind } from '../../core/mesh/reference-cell.js';
 import { add, constant, multiply, substitute, X, Y, type Expression } from '../../formula/tree.js';
+import { isModal } from '../dofs.js';
 import type { Element } from '../element.js';
 import { valuesAt } from '../functions/sampling.js';
 
@@ -61,8 +62,12 @@ export function functionsUpToSymmetry(element: Element): number[] {
     const images = PROBES.map((point) => imageOfPoint(symmetry, point));
     return valuesAt(element, images);
   });
+  // The sign of a modal function depends on the direction of its edge.
+  const signs = element.dofs.some(isModal) ? [1, -1] : [1];
   const isImageOf = (i: number, j: number): boolean =>
-    valuesBySymmetry.some((mapped) => values.every((row, q) => Math.abs(row[i] - mapped[q][j]) < element.tolerance));
+    valuesBySymmetry.some((mapped) =>
+      signs.some((sign) => values.every((row, q) => Math.abs(row[i] - sign * mapped[q][j]) < element.tolerance)),
+    );
   const indices = times(element.size, (i) => i);
   return indices.filter((i) => !indices.some((j) => j < i && isImageOf(i, j)));
 }

@@ -53,7 +53,7 @@ function quadrilateral(degree: number): FormulaElement {
     functions: [
       ...vertexFormulas.map((formula, k) => ({ vertex: k + 1, formula })),
       ...edges.flatMap(({ along, blending }, side) =>
-        higher.map((k) => ({ edge: side + 1, formula: `${N(along, k)}*${blending}` })),
+        higher.map((k) => ({ edge: side + 1, formula: `${blending}*${N(along, k)}` })),
       ),
       ...higher.flatMap((j) => higher.map((i) => ({ interior: true, formula: `${N('x', i)}*${N('y', j)}` }))),
     ],

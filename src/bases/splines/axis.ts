@@ -168,6 +168,11 @@ export function evaluateBSplines(knots: Float64Array, t: number, out: Float64Arr
   }
 }
 
+/** The most intervals on which one function is not 0. */
+export function widestSupport({ degree, continuity }: Spline): number {
+  return Math.ceil((degree + 1) / (degree - continuity));
+}
+
 /** The knots round an interval that lies far from any break, among equally spaced lines. */
 export function uniformKnots({ degree, continuity }: Spline): Float64Array {
   return Float64Array.from(times(2 * degree, (k) => Math.floor((k - degree) / (degree - continuity)) + 1));

@@ -11,9 +11,10 @@ import { lattice } from '../../core/mesh/reference-cell.js';
 import type { Kernel } from '../../formula/compile.js';
 import { parseNumber } from '../../formula/parsing/parse.js';
 import type { Scope } from '../../formula/parsing/scope.js';
+import { add, constant, divide, multiply, ONE, subtract, X, Y, ZERO, type Expression } from '../../formula/tree.js';
 import type { SplineDefinition } from '../definition.js';
 import { valueAtNode, type Dof } from '../dofs.js';
-import { createElement, type Basis, type Element, type Spline } from '../element.js';
+import { createElement, functionalsOf, type Basis, type Element, type Spline } from '../element.js';
 import { lagrangeElement } from '../lagrange-element.js';
 import { evaluateBSplines, uniformKnots } from './axis.js';
 
@@ -81,4 +82,32 @@ export function productTabulator(
       }
     }
   };
+}
+
+/** The uniform element as `basis show` lists it: with the Greville points for its nodes, and with formulas. */
+export const splineElementToShow = memoizePerObject((spline: Spline): Element => {
+  const element = uniformSplineElement(spline);
+  const knots = uniformKnots(spline);
+  const formulas = (): Expression[] => {
+    const [inX, inY] = [X, Y].map((coordinate) => bSplineFormulas(knots, divide(add(coordinate, ONE), constant(2))));
+    return functionIndices(spline.degree).map(([i, j]) => multiply(inX[i], inY[j]));
+  };
+  return { ...element, nodes: functionalsOf(element).map(({ point }) => point), formulas };
+});
+
+/** The recurrence of `evaluateBSplines`, on formulas. */
+function bSplineFormulas(knots: Float64Array, t: Expression): Expression[] {
+  const degree = knots.length / 2;
+  let functions = [ONE];
+  for (let d = 1; d <= degree; d++) {
+    const raised = [ZERO];
+    functions.forEach((lower, r) => {
+      const [left, right] = [knots[degree - d + r], knots[degree + r]].map(constant);
+      const share = divide(lower, subtract(right, left));
+      raised[r] = add(raised[r], multiply(subtract(right, t), share));
+      raised.push(multiply(subtract(t, left), share));
+    });
+    functions = raised;
+  }
+  return functions;
 }

@@ -4,7 +4,16 @@
 
 import { InputError } from '../../base/errors.js';
 import { edgesOf } from '../../core/mesh/edges.js';
-import { cellCount, cornerPoints, facetOf, isCurved, kindOf, type Mesh } from '../../core/mesh/mesh.js';
+import {
+  cellCount,
+  cellOfFacet,
+  cornerPoints,
+  facetOf,
+  isCurved,
+  kindOf,
+  sideOfFacet,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
 import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import type { Spline } from '../element.js';
 import { sidesOf } from '../functions/pieces.js';
@@ -16,6 +25,16 @@ export interface Kinks {
   readonly edges: readonly number[];
   /** Both lines through each of these vertices. */
   readonly vertices: readonly number[];
+}
+
+/** A facet, as an interval of the axis along which it runs. */
+interface FacetOnAxis {
+  readonly axis: number;
+  readonly interval: number;
+  /** The line of the other axis on which it lies. */
+  readonly line: number;
+  /** Whether it runs against its axis. */
+  readonly isBackward: boolean;
 }
 
 export class SplineGrid {
@@ -68,6 +87,21 @@ export class SplineGrid {
 
   get dofs(): number {
     return this.dofRowStart[this.dofRowStart.length - 1];
+  }
+
+  /** A facet as an interval of one axis. The sides 0 and 2 of a cell run along x, and 1 and 2 lie on its far lines. */
+  placeOf(facet: number): FacetOnAxis {
+    const cell = cellOfFacet(facet);
+    const side = sideOfFacet(facet);
+    const axis = side % 2;
+    const line = this.intervalOf(cell, 1 - axis) + (side === 1 || side === 2 ? 1 : 0);
+    return { axis, interval: this.intervalOf(cell, axis), line, isBackward: side >= 2 };
+  }
+
+  /** Whether the splines are merely continuous across the line of a facet, or end there. */
+  breaksAt(facet: number): boolean {
+    const { axis, line } = this.placeOf(facet);
+    return this.axes[1 - axis].isBreak(line);
   }
 
   /** The interval of a cell along an axis, which is its column or its row. */

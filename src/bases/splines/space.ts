@@ -5,7 +5,7 @@
 import { sumOf, times } from '../../base/arrays.js';
 import { getOrCompute, memoize } from '../../base/cache.js';
 import { integers } from '../../base/memory.js';
-import { blocksOf, cellCount, cellOfFacet, endOfFacet, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
+import { blocksOf, cellCount, endOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import type { DofMap } from '../../core/numbering.js';
 import { NO_SHAPES, type Shapes } from '../../meshing/queries/congruence.js';
 import type { Basis, CellFunctions, Spline } from '../element.js';
@@ -76,16 +76,6 @@ function numberSplines(grid: SplineGrid, cells: number): DofMap {
   return { dofs: grid.dofs, skeleton: grid.dofs, cellStart, cellDofs };
 }
 
-/** A facet, as an interval of the axis along which it runs. */
-interface FacetOnAxis {
-  readonly axis: number;
-  readonly interval: number;
-  /** The line of the other axis on which it lies. */
-  readonly line: number;
-  /** Whether it runs against its axis. */
-  readonly isBackward: boolean;
-}
-
 class SplineSpace extends BasisSpace {
   constructor(
     mesh: Mesh,
@@ -102,7 +92,8 @@ class SplineSpace extends BasisSpace {
       memoize((line: number) => memoize((k: number) => this.functionalOf(axis, line, k))),
     );
     return (facet, fromOtherEnd) => {
-      const { axis, interval, line, isBackward } = this.placeOf(facet);
+      const { axis, interval, line, isBackward } = this.splineGrid.placeOf(facet);
+      if (!grid.breaksAt(facet)) throw new Error('splines can be constrained only where they break.');
       const along = grid.axes[axis];
       const knots = along.knotsAround(interval).slice();
       return times(along.degree + 1, (local): TraceFunctional => {
@@ -138,7 +129,7 @@ class SplineSpace extends BasisSpace {
 
   /** A function belongs to an end of the facet only if the splines break there, and it is the one that is 1 there. */
   override dofsOnFacet(facet: number): DofOnFacet[] {
-    const { axis, interval, isBackward } = this.placeOf(facet);
+    const { axis, interval, isBackward } = this.splineGrid.placeOf(facet);
     const breaksAt = (t: number): boolean => this.splineGrid.axes[axis].isBreak(interval + (isBackward ? 1 - t : t));
     return super.dofsOnFacet(facet).map(({ i, t }) => ((t === 0 || t === 1) && breaksAt(t) ? { i, t } : { i }));
   }
@@ -153,16 +144,5 @@ class SplineSpace extends BasisSpace {
         points.set([xs[dof - dofRowStart[row]], y], 2 * dof);
     });
     return points;
-  }
-
-  /** The sides 0 and 2 of a cell run along x, and the sides 1 and 2 lie on its far lines. */
-  private placeOf(facet: number): FacetOnAxis {
-    const cell = cellOfFacet(facet);
-    const side = sideOfFacet(facet);
-    const axis = side % 2;
-    const line = this.splineGrid.intervalOf(cell, 1 - axis) + (side === 1 || side === 2 ? 1 : 0);
-    if (!this.splineGrid.axes[1 - axis].isBreak(line))
-      throw new Error('splines can be constrained only where they break.');
-    return { axis, interval: this.splineGrid.intervalOf(cell, axis), line, isBackward: side >= 2 };
   }
 }

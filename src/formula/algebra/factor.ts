@@ -1,6 +1,6 @@
 import Fraction from 'fraction.js';
 import { formulaText, type Notation } from '../print.js';
-import type { Expression } from '../tree.js';
+import { apply, constant, type Expression } from '../tree.js';
 import {
   collectTerms,
   degreeOf,
@@ -18,16 +18,22 @@ import {
 /** The order of terms by total degree: 1 − x is ascending, and x² + x − 1 descending. */
 type TermOrder = 'ascending' | 'descending';
 
+/** The squares of larger numbers are left under a square root. */
+const MAX_DIVISOR = 1000;
+
 /**
  * A formula as a paper would print it. A polynomial with rational coefficients is given exactly, and those of the lines
- * x = c, y = c and x + y = 1 on which it vanishes are taken out as factors. Here c is 0, ±1 or one of `roots`.
+ * x = c, y = c and x + y = 1 on which it vanishes are taken out as factors. Here c is 0, ±1 or one of `roots`. The same
+ * goes for such a polynomial times square roots of fractions.
  */
 export function factoredText(formula: Expression, roots: readonly number[], notation: Notation = {}): string {
-  let rest = polynomialOf(formula);
+  const { radicand, cofactor } = splitSquareRoot(formula);
+  let rest = polynomialOf(cofactor);
   if (!rest) return formulaText(formula, notation);
   if (rest.length === 0) return '0';
 
   const factors: string[] = [];
+  if (radicand > 1) factors.push(notation.latex ? `\\sqrt{${radicand}}` : `sqrt(${radicand})`);
   for (const line of candidateFactors(roots)) {
     let multiplicity = 0;
     for (let quotient = exactQuotient(rest, line); quotient; quotient = exactQuotient(rest, line)) {
@@ -46,6 +52,30 @@ export function factoredText(formula: Expression, roots: readonly number[], nota
   }
   // A single factor with nothing before or after it needs no brackets.
   return sign ? sign + numerator : numerator.replace(/^\(([^()]*)\)$/, '$1');
+}
+
+/** Writes a product as √radicand·cofactor, where the radicand is a whole number with no square among its divisors. */
+function splitSquareRoot(formula: Expression): { radicand: number; cofactor: Expression } {
+  let square = new Fraction(1);
+  const withoutRoots = (factor: Expression): Expression => {
+    if (factor.kind === 'apply' && factor.operator === '*') return apply('*', ...factor.operands.map(withoutRoots));
+    if (factor.kind === 'apply' && factor.operator === '/') {
+      return apply('/', withoutRoots(factor.operands[0]), factor.operands[1]);
+    }
+    const squared = factor.kind === 'number' && !rational(factor.value) && rational(factor.value ** 2);
+    if (!squared) return factor;
+    square = square.mul(squared);
+    return constant(Math.sign(factor.value));
+  };
+  const rest = withoutRoots(formula);
+  if (square.equals(1)) return { radicand: 1, cofactor: formula };
+  // √(n/d) = √(n·d)/d.
+  let radicand = Number(square.n * square.d);
+  let outside = 1;
+  for (let divisor = 2; divisor ** 2 <= radicand && divisor <= MAX_DIVISOR; divisor++) {
+    for (; radicand % divisor ** 2 === 0; radicand /= divisor ** 2) outside *= divisor;
+  }
+  return { radicand, cofactor: apply('*', constant(outside / Number(square.d)), rest) };
 }
 
 /** The polynomials c − x, c − y and 1 − x − y, each scaled to have whole coefficients. */

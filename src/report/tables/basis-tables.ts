@@ -3,12 +3,13 @@
 // are compared, and a bubble is an interior function that has no node.
 
 import { times } from '../../base/arrays.js';
-import { briefNumber } from '../../base/text.js';
+import { briefNumber, pointText } from '../../base/text.js';
 import { conformityOf } from '../../bases/analysis/conformity.js';
-import type { BasisProperties } from '../../bases/analysis/properties.js';
-import { functionalText } from '../../bases/dofs.js';
-import { DEFAULT_TOLERANCE, functionalsOf, type Element } from '../../bases/element.js';
+import { judgedElement, type BasisProperties } from '../../bases/analysis/properties.js';
+import { functionalText, isFunctional, isModal } from '../../bases/dofs.js';
+import { DEFAULT_TOLERANCE, functionalsOf, isMapped, type Basis, type Element } from '../../bases/element.js';
 import { ACCEPTABLE_QUADRATURE_ERROR } from '../../bases/functions/resolution.js';
+import { widestSupport } from '../../bases/splines/axis.js';
 import { numberText } from '../../formula/print.js';
 import type { Finding } from './finding.js';
 import { makeTable, propertyTable, type Column, type Section, type Table } from './table.js';
@@ -113,30 +114,59 @@ export function basisFigures(basis: BasisProperties): Table {
  * functions as text, if they are to be shown.
  */
 export function basisSection(
-  basis: BasisProperties,
+  basis: Basis,
+  properties: BasisProperties,
   element: Element,
   formulas: readonly string[] | undefined,
 ): Section {
   return {
-    title: [basis.name, basis.description].filter(Boolean).join(': '),
-    tables: [basisPropertyTable(basis), shapeFunctionTable(basis, element, formulas)],
-    notes: basisCaveats(basis, element),
+    title: [properties.name, properties.description].filter(Boolean).join(': '),
+    tables: [basisPropertyTable(properties, basis), shapeFunctionTable(properties, element, formulas)],
+    notes: basisCaveats(properties, judgedElement(basis, element)),
   };
 }
 
-function basisPropertyTable(basis: BasisProperties): Table {
+/** The rows that only splines and enriched bases have. */
+function rowsOfSpace({ spline, enrichments = [] }: Basis): [string, string][] {
+  const rows = enrichments.map(({ text, disc }): [string, string] => [
+    'enriched with',
+    disc
+      ? `${text}, at each vertex within ${briefNumber(disc.radius)} of ${pointText(...disc.centre)}`
+      : `${text}, on the whole domain`,
+  ]);
+  if (!spline) return rows;
+  const width = widestSupport(spline);
+  return [
+    ['continuous derivatives', String(spline.continuity)],
+    ['support', `up to ${width} × ${width} cells`],
+    ['dofs for each cell', String((spline.degree - spline.continuity) ** 2)],
+    ...rows,
+  ];
+}
+
+function basisPropertyTable(basis: BasisProperties, space: Basis): Table {
   const degreeText = (degree: number): string => (degree < 0 ? 'none' : String(degree));
   const withoutNode = basis.bubbles ? `, ${basis.bubbles} without` : '';
+  const hasCoefficients = basis.functionals.includes('coefficient');
+  const nodalProperty = basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${briefNumber(basis.nodal_error, 3)}`;
+  const { general_complete_degree: generalDegree } = basis;
   return propertyTable([
     ['parameters', parametersText(basis.parameters)],
     ['cell', basis.cell],
-    ['functions', `${basis.nodes.length} with a node${withoutNode}`],
+    [
+      'functions',
+      hasCoefficients
+        ? `${basis.nodes.length + basis.bubbles} on a cell`
+        : `${basis.nodes.length} with a node${withoutNode}`,
+    ],
+    ...rowsOfSpace(space),
     ['tolerance', basis.tolerance === DEFAULT_TOLERANCE ? '' : briefNumber(basis.tolerance, 3)],
-    ['nodal property', basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${briefNumber(basis.nodal_error, 3)}`],
+    ['nodal property', hasCoefficients ? 'no: dofs are coefficients' : nodalProperty],
     ['partition of unity', basis.partition_of_unity ? 'yes' : 'no'],
-    ['conforming', basis.conformity],
+    ['conforming', space.spline ? 'on every grid' : basis.conformity],
     ['continuity', continuityText(basis)],
     ['complete degree', degreeText(basis.complete_degree)],
+    ['on a general quadrilateral', generalDegree === null ? '' : degreeText(generalDegree)],
     ['harmonic degree', degreeText(basis.harmonic_degree)],
     ['order on Laplace problems', orderInBothNorms(orderClaimOf(basis, 'laplace'))],
     ['order on Poisson problems', orderInBothNorms(orderClaimOf(basis, 'poisson'))],
@@ -167,7 +197,14 @@ function basisCaveats(basis: BasisProperties, element: Element): string[] {
       'It converges by the patch test, which it passes on parallelograms. On cells that stay trapezoids it may not.',
     );
   }
-  if (element.fitting) notes.push('These are the functions on the reference cell. Any other cell has its own.');
+  if (basis.continuous_derivatives !== null) {
+    notes.push(
+      'These are the functions on one cell of a uniform grid, far from its boundary. Their nodes are their Greville points.',
+    );
+  }
+  if (basis.enrichments.length > 0)
+    notes.push('The table lists the functions of the base, and the figures are theirs.');
+  if (!isMapped(element)) notes.push('These are the functions on the reference cell. Any other cell has its own.');
   if (basis.quadrature_error > ACCEPTABLE_QUADRATURE_ERROR) {
     notes.push(`The integrals of the functions are right only to about ${briefNumber(basis.quadrature_error, 1)}.`);
   }
@@ -193,9 +230,11 @@ export function parametersText(parameters: Readonly<Record<string, number>>): st
 }
 
 /** The shape functions as an `align*` environment of amsmath, each beside its node. `formulas` are in LaTeX already. */
-export function functionsAsLatex({ nodes }: BasisProperties, formulas: readonly string[]): string {
+export function functionsAsLatex({ nodes, dofs }: Element, formulas: readonly string[]): string {
   const lines = formulas.map((formula, i) => {
     const equation = `  N_{${i + 1}} &= ${formula}`;
+    const dof = dofs[i];
+    if (isFunctional(dof) && isModal(dof)) return `${equation} && \\text{${functionalText(dof)}}`;
     const node = nodes[i]?.map((value) => numberText(value, { latex: true })).join(', ');
     return node ? `${equation} && \\left(${node}\\right)` : equation;
   });

@@ -109,7 +109,7 @@ function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
   // The solution of OMSE may lie on a finer mesh than the job's.
   const { locations } = solution.mesh === mesh ? probes : locateProbes(model, solution.mesh);
   const measured = timePhase('measures', () => measureRowFields(model, solved, comparison, locations, warn));
-  const prediction = timePhase('measures', () => predictConvergence(model, result, measured, job.wording));
+  const prediction = timePhase('measures', () => predictConvergence(job, result, measured));
   const referenceErrors = job.reference && !comparison ? errorsAgainstReference(model, result.solution) : undefined;
   // The order of the notes matters only for reading. Those on single figures come after those on the whole solve.
   const note = joinNotes([

@@ -3,6 +3,7 @@
 // has the other implementation, OMSE, which optimises its basis functions for the problem in repeated sweeps.
 
 import { expectedOrder, type ExpectedOrder } from '../../accuracy/orders/expected-order.js';
+import { limitOrderOfSplines } from '../../accuracy/orders/spline-order.js';
 import type { Threads } from '../../backends/kernels/team.js';
 import { sumOf } from '../../base/arrays.js';
 import { InputError, type Warn } from '../../base/errors.js';
@@ -84,7 +85,13 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
       return {
         ...solved,
         notes: notesOnDivergentSource(solved),
-        smoothOrder: () => smoothOrderOf(basis, model, setting, jump),
+        smoothOrder() {
+          const { splineGrid } = galerkin.field.space;
+          const order = smoothOrderOf(basis, model, setting, jump);
+          return basis.spline && splineGrid
+            ? limitOrderOfSplines(order, basis.name, basis.spline, splineGrid, setting)
+            : order;
+        },
       };
     },
   };

@@ -3,6 +3,7 @@
 // output is a user's formula of figures.
 
 import { figureNameOf, figuresUsedBy, type OutputFormula } from '../../accuracy/intervals/output-interval.js';
+import { EnrichmentAnalysis } from '../../accuracy/orders/enriched-order.js';
 import { limitOrderBySingularities } from '../../accuracy/orders/singular-order.js';
 import { analysisOf } from '../../accuracy/singularities/analysis.js';
 import { INTEGER_EXPONENT_TOLERANCE } from '../../accuracy/singularities/exponents.js';
@@ -19,7 +20,7 @@ import { figuresText } from '../../poisson/figures/names.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { figureOf, placeOfFigure } from '../rows/row-figures.js';
 import type { Row } from '../rows/row.js';
-import type { MethodResult } from './method.js';
+import type { Method, MethodResult } from './method.js';
 import { exactMismatchNotes, pinchNotes, polygonNotes } from './model-checks.js';
 import { bindOutputs } from './outputs.js';
 
@@ -40,10 +41,9 @@ interface Prediction {
  * `measured` holds the figures of the solve, from which the limits of outputs and the positions of extremes are taken.
  */
 export function predictConvergence(
-  model: Model,
+  { model, method: { basis }, wording }: { readonly model: Model; readonly method: Method; readonly wording?: Wording },
   result: MethodResult,
   measured: Partial<Row>,
-  wording?: Wording,
 ): Prediction {
   const { problem, domain } = model;
   const { setting } = result;
@@ -65,7 +65,8 @@ export function predictConvergence(
   let orderNotes = [...mismatchNotes, ...(domain.file ? pinchNotes(setting) : [])];
   let order: number | null = null;
   if (orderNotes.length === 0) {
-    const expected = limitOrderBySingularities(smoothOrder, setting, singularities, domain.refinement);
+    const enrichment = basis?.enrichments && new EnrichmentAnalysis(basis, analysis, setting);
+    const expected = limitOrderBySingularities(smoothOrder, setting, singularities, domain.refinement, enrichment);
     order = expected.order;
     if (expected.note) orderNotes = [remarkText({ text: expected.note, remedy: expected.remedy }, wording)];
   }

@@ -104,7 +104,7 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
   const reference = options.reference !== false;
 
   const plan: PlannedTask[] = [];
-  const unadaptable: BasisChoice[] = [];
+  const unadaptable: (BasisChoice & { obstacle: string })[] = [];
   for (const sweep of sweeps) {
     const previewOf = createPreviewer(source);
     const faults: InputError[] = [];
@@ -112,8 +112,9 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
       const finestTask: Task = { ...point, level: levels - 1, adapt, ...solverOptionsOf(options), reference };
       // A preview is as much of a job as decides its size. It is undefined if the input is at fault at this point.
       const preview = collectingFaults(faults, () => previewOf(finestTask));
-      if (preview && adapt && !canRefineAdaptively(preview.method)) {
-        unadaptable.push(point.choice);
+      const obstacle = preview && adapt && obstacleToAdaptivity(preview.method);
+      if (obstacle) {
+        unadaptable.push({ ...point.choice, obstacle });
         break;
       }
       // The finest level is checked first, so that a refusal names the largest solve.
@@ -131,8 +132,8 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
   // A basis that cannot be refined adaptively is left out if the case file chose it and others remain. One that an
   // option asked for is refused. Only a choice that the case file makes has `from`.
   const maySkip = plan.length > 0 && Boolean(choices[0].from);
-  for (const { place, spec } of unadaptable) {
-    const cause = `${place}: ${spec} is not a triangular basis, which adaptive refinement needs`;
+  for (const { place, spec, obstacle } of unadaptable) {
+    const cause = `${place}: ${spec} ${obstacle}`;
     if (!maySkip) throw new InputError(`${cause}; use one such as quadratic, or grade the mesh with "grading".`);
     options.warn?.(`${cause}, so it is left out.`);
   }
@@ -161,9 +162,11 @@ function uniformLevelCount({ study }: Model, options: StudyOptions): number {
   return atPlace(optionNames(options).levels, () => wholeNumber(options.levels ?? defaultCount, 1));
 }
 
-/** Bisection needs a finite element on triangles. A method with no `cell` takes both kinds. */
-function canRefineAdaptively({ basis, cell }: Method): boolean {
-  return basis !== undefined && cell !== 'quad';
+/** Why a method cannot be refined adaptively, as the rest of a sentence about it. One with no `cell` takes both kinds. */
+function obstacleToAdaptivity({ basis, cell }: Method): string | undefined {
+  if (!basis || cell === 'quad') return 'is not a triangular basis, which adaptive refinement needs';
+  if (basis.enrichments?.length) return 'is enriched, and adaptive refinement has no error estimate for that';
+  return undefined;
 }
 
 /** Returns what `work` does. If that throws an `InputError`, this adds it to `faults` and returns undefined. */

@@ -5,7 +5,7 @@ import { InputError } from '../../../src/base/errors.js';
 import { DEFINED_BY_FUNCTIONALS } from '../../../src/bases/catalogue/functionals.js';
 import { describeBasis, registerBasis, run } from '../../../src/index.js';
 import { diskFiles } from '../../../src/node/disk.js';
-import { basisPicture } from '../../../src/report/pictures/basis-picture.js';
+import { basisPicture } from '../../../src/report/pictures/basis/basis-picture.js';
 import { svgFile } from '../../../src/report/svg/picture.js';
 import {
   basisOf,
@@ -180,7 +180,7 @@ it('a registered basis may have dofs, and bubbles on a triangle', () => {
 it('each kind of functional has its symbol', () => {
   const classesOf = (spec) =>
     new Set(
-      [...svgFile(basisPicture('', basisOf(spec).elements[0])).matchAll(/class="([\w-]+)"/g)].map(([, name]) => name),
+      [...svgFile(basisPicture('', basisOf(spec), basisOf(spec).elements[0])).matchAll(/class="([\w-]+)"/g)].map(([, name]) => name),
     );
   expect(classesOf('argyris')).toEqual(new Set(['value', 'derivative', 'second-derivative', 'normal']));
   expect(classesOf(shipped('tnt'))).toEqual(new Set(['value', 'moment']));
