@@ -1,5 +1,6 @@
 // The problems that bench/run.js times, with their targets. A case is given as the data of its file. A runner is a
 // function that solves one case once in a process of its own; see processes.js.
+import { join } from 'node:path';
 import { copyWithMeshio, ritzlabRunner } from './processes.js';
 
 /** −Δu = source on the unit square, with u = 0 on the boundary. */
@@ -89,6 +90,16 @@ function sweepRunner(workers) {
   return ritzlabRunner(caseData, ['study', '--no-reference', '--jobs', String(workers), `--threads=${workers}`]);
 }
 
+/** Two bases on one problem, with about 250,000 dofs before any enrichment. `cells` has an entry for each basis. */
+function atEqualDofs(name, caseData, bases, cells, maxRatio) {
+  const runnerOf = (basis, k) => ritzlabRunner({ ...caseData, basis, mesh: { ...caseData.mesh, cells: cells[k] } });
+  return { name, runners: bases.map(runnerOf), maxTimeRatio: maxRatio, maxMemoryRatio: maxRatio };
+}
+
+const TRAPEZOIDS = { ...VARIABLE_K, mesh: { distortion: 0.5 } };
+const CORNER = { mesh: L_SHAPE.mesh, exact: '(1-x^2)*(1-y^2)*r^(2/3)*cos(2/3*atan2(x-y, -x-y)) + sin(x+2y)' };
+const enriched = (name) => join(import.meta.dirname, 'bases', `${name}.yaml`);
+
 /** Each target bounds the cost of the first runner divided by that of the second. */
 export const AGAINST_OURSELVES = [
   {
@@ -118,6 +129,12 @@ export const AGAINST_OURSELVES = [
     runners: [torsionRunner('omse:r=8', 32, VARYING_SOURCE), torsionRunner('bilinear', 256, VARYING_SOURCE)],
     maxTimeRatio: 5,
   },
+  atEqualDofs('spaces: cubic splines over Q3', VARIABLE_K, ['bspline', 'Q3'], [497, 166], 3),
+  atEqualDofs('spaces: hierarchical over Q3', VARIABLE_K, ['hierarchical:degree=3', 'Q3'], [166, 166], 3),
+  atEqualDofs('spaces: direct-serendipity over Q2', TRAPEZOIDS, ['direct-serendipity', 'Q2'], [288, 250], 5),
+  atEqualDofs('spaces: local enrichment over P1', CORNER, [enriched('local-P1'), 'P1'], [576, 576], 5),
+  atEqualDofs('spaces: local enrichment over Q1', CORNER, [enriched('local-Q1'), 'Q1'], [576, 576], 5),
+  atEqualDofs('spaces: global enrichment over P3', CORNER, [enriched('global-P3'), 'P3'], [192, 192], 5),
   {
     name: 'study of 200 jobs, two workers over one',
     runners: [sweepRunner(2), sweepRunner(1)],

@@ -1,5 +1,5 @@
 # The gradient is infinite at the inner corner of an L. On uniform meshes that
-# holds every basis to order 4/3 in L2 and 2/3 in H1, whatever its degree.
+# holds every degree to order 4/3 in L2 and 2/3 in H1.
 #
 #   ritzlab study cases/re-entrant-corner.yaml
 version: 1

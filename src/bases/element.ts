@@ -43,6 +43,8 @@ export interface Element extends ShapeFunctions, ReferenceElement {
   readonly original?: Element;
   /** How many of the dofs that follow the `skeleton` are shared with other cells too, as those of enrichments are. */
   readonly furtherSharedDofs?: number;
+  /** The last of those, if they are functions that enrich the element. */
+  readonly added?: readonly AddedFunction[];
   /**
    * The coefficients of the constant function 1, which are 1 for a value or a mean and 0 for any other dof. They are
    * all 0 if the element cannot write that function so.
@@ -94,6 +96,13 @@ export interface Enrichment {
   readonly text: string;
   /** If it is set, each vertex in this disc adds hat·(f − I f). Otherwise f itself is added, on the whole domain. */
   readonly disc?: { readonly centre: Point; readonly radius: number };
+}
+
+/** A function that an enrichment adds on a cell. */
+export interface AddedFunction {
+  readonly enrichment: Enrichment;
+  /** The corner whose hat it has, or −1 if it has none. */
+  readonly corner: number;
 }
 
 /** One element, or one for each kind of cell, with the values of the parameters that it was built with. */

@@ -7,7 +7,7 @@ import { resolveBasis } from '../../src/case/basis/resolve-basis.js';
 import { modelOf } from '../../src/case/case.js';
 import { tabulate } from '../../src/core/element.js';
 import { samePoint } from '../../src/core/mesh/reference-cell.js';
-import { parseCase, run, study } from '../../src/index.js';
+import { InputError, parseCase, run, study } from '../../src/index.js';
 import { diskFiles } from '../../src/node/disk.js';
 import { settingOf } from '../../src/poisson/problem/setting.js';
 
@@ -33,6 +33,16 @@ export function finest(data, options = {}) {
   const row = study(caseOf(data), options).at(-1);
   expect(row.message).toBeNull();
   return row;
+}
+
+/** Why a case is refused or fails, or null if it is solved. */
+export function messageOf(data) {
+  try {
+    return run(caseOf(data)).row.message;
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
 }
 
 export function warningsOf(data, options = {}) {

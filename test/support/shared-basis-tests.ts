@@ -11,7 +11,7 @@ import { pointOnSide } from '../../src/core/mesh/reference-cell.js';
 import { legendre, lineRule } from '../../src/core/quadrature.js';
 import { solutionOf } from '../../src/solution/field-solution.js';
 import { SolutionValues } from '../../src/solution/solution.js';
-import { basisOf, expectNear, solve } from './helpers.js';
+import { basisOf, expectNear, L_SHAPE, solve } from './helpers.js';
 
 // prettier-ignore
 const INSIDE = [[0.21, 0.33], [0.62, 0.11], [0.05, 0.8]];
@@ -27,12 +27,32 @@ function pairOfCells(kinds, turns) {
     [...outline.map((_, k) => outline[(k + turns[c]) % outline.length]), -1].slice(0, 4),
   );
   const sides = outlines.map(({ length }, c) => (length - turns[c]) % length);
-  return { mesh: { points, corners: Int32Array.from(corners), facetSets: [], regions: [] }, sides };
+  return { mesh: { points, corners: Int32Array.from(corners), facetSets: [], regions: [] }, sides, kinds };
+}
+
+/** Two unequal rectangles in a row, which are a grid. */
+const PAIR_IN_GRID = {
+  mesh: {
+    points: Float64Array.of(0, 0, 1, 0, 1.3, 0, 0, 0.7, 1, 0.7, 1.3, 0.7),
+    corners: Int32Array.of(0, 1, 4, 3, 1, 2, 5, 4),
+    facetSets: [],
+    regions: [],
+  },
+  sides: [1, 3],
+  kinds: ['quad', 'quad'],
+};
+
+/** Every way in which two cells of a basis can meet. */
+function pairsFor(basis) {
+  if (basis.spline) return [PAIR_IN_GRID];
+  const turned = basis.elements.flatMap(({ cell }) =>
+    [0, 1, 2, 3].slice(0, cell === 'quad' ? 4 : 3).map((turn) => ({ cell, turn })),
+  );
+  return turned.flatMap((a) => turned.map((b) => pairOfCells([a.cell, b.cell], [a.turn, b.turn])));
 }
 
 /** The largest jump or, up to an order, the largest of its moments. */
-function largestJump(basis, kinds, turns, order) {
-  const { mesh, sides } = pairOfCells(kinds, turns);
+function largestJump(basis, { mesh, sides, kinds }, order) {
   const space = createSpace(mesh, basis);
   const coefficients = Float64Array.from({ length: space.dofs }, (_, i) => Math.sin(1 + i * i));
   const { blocks } = solutionOf({ space, coefficients, offset: 0 });
@@ -57,6 +77,8 @@ function largestJump(basis, kinds, turns, order) {
 export function testBasis(spec) {
   const basis = basisOf(spec);
   const { worstJump } = conformityOf(basis.elements);
+  // The enrichments that are tested are those of the L-shape's corner.
+  const domain = basis.enrichments ? L_SHAPE : {};
 
   describe.each(basis.elements)('on a $cell', (element) => {
     const { dofs, nodes, size, tolerance } = element;
@@ -92,11 +114,10 @@ export function testBasis(spec) {
 
     it('passes the patch test', () => {
       // Some quadrilaterals exist, hold linear functions, or pass, only on rectangles.
-      const shape =
-        (worstJump || dofs.some(({ derivative }) => derivative === 'dxy')) && element.cell === 'quad'
-          ? 'square'
-          : 'triangle';
-      const mesh = { shape, cells: 3, cell: element.cell };
+      const needsRectangles =
+        basis.spline || (worstJump && !element.onCells) || dofs.some(({ derivative }) => derivative === 'dxy');
+      const shape = needsRectangles && element.cell === 'quad' ? 'square' : 'triangle';
+      const mesh = { shape, cells: 3, ...domain, cell: element.cell };
       const row = solve({
         mesh,
         exact: '1 + 2*x - 3*y',
@@ -117,7 +138,7 @@ export function testBasis(spec) {
       const [few, many] = [coarse, 3 * coarse].map(
         (cells) =>
           solve({
-            mesh: { cells, cell: element.cell },
+            mesh: { ...domain, cells, cell: element.cell },
             equation: { source: 1 },
             basis: spec,
             solver: { method: 'multigrid' },
@@ -131,14 +152,8 @@ export function testBasis(spec) {
   it.skipIf(worstJump?.byPatchTest)(
     'is as continuous as it claims across an edge, under every rotation of both cells',
     () => {
-      const turned = basis.elements.flatMap(({ cell }) =>
-        [0, 1, 2, 3].slice(0, cell === 'quad' ? 4 : 3).map((turn) => [cell, turn]),
-      );
       const tolerance = 4 * Math.max(...basis.elements.map((element) => element.tolerance));
-      for (const [kindA, turnA] of turned) {
-        for (const [kindB, turnB] of turned)
-          expect(largestJump(basis, [kindA, kindB], [turnA, turnB], worstJump?.order)).toBeLessThan(tolerance);
-      }
+      for (const pair of pairsFor(basis)) expect(largestJump(basis, pair, worstJump?.order)).toBeLessThan(tolerance);
     },
   );
 }

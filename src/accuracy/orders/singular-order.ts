@@ -97,7 +97,7 @@ function explainOrder(singularity: Remainder, order: number, isEnriched: boolean
     return { order, note };
   }
   const finding =
-    `The solution is singular at ${singularityText(singularity)}, which holds every basis to order ${orderText} ` +
+    `The solution is singular at ${singularityText(singularity)}, which holds every degree to order ${orderText} ` +
     'on these meshes';
   const canAdaptivityHelp = !singularity.isLine && !hasInfiniteEnergy(singularity);
   return canAdaptivityHelp

@@ -30,9 +30,9 @@ export function linearSystem(constrained: ConstrainedSystem): LinearSystem {
 }
 
 /**
- * Splines have a preconditioner of their own. A regular grid gets geometric multigrid on stencils, with no matrix. Elsewhere, elements with dofs at the vertices
- * alone get algebraic multigrid, and any other element first coarsens to its vertices. Cells on which smoothing is
- * known to be slow get an exact solve as well (multiplicative Schwarz).
+ * Splines have a preconditioner of their own. A regular grid gets geometric multigrid on stencils, with no matrix.
+ * Elsewhere, elements with dofs at the vertices alone get algebraic multigrid, and any other element first coarsens to
+ * its vertices. Cells on which smoothing is known to be slow get an exact solve as well (multiplicative Schwarz).
  */
 function bestIteration(constrained: ConstrainedSystem): Iteration {
   const { workspace, space } = constrained.system;

@@ -7,12 +7,13 @@ import { groupBy, largestMagnitude, sumOf } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
 import { integers } from '../../base/memory.js';
 import { isNodal } from '../../bases/dofs.js';
-import type { Element } from '../../bases/element.js';
+import { sharedCountOf, type Element } from '../../bases/element.js';
 import type { BasisSpace, SpaceBlock } from '../../bases/space.js';
 import { cellValues } from '../../bases/values.js';
 import { gradUGradV, mapCoefficients } from '../../core/form.js';
 import { addLocalMatrix, packedIndex } from '../../core/local-assembly.js';
 import { singleCell } from '../../core/mesh/mesh.js';
+import type { Point } from '../../core/mesh/point.js';
 import { CORNERS, pointOnSide, sideTangent } from '../../core/mesh/reference-cell.js';
 import type { ConstrainedSystem } from '../assembly/cell-system.js';
 import { unknownsOf } from '../assembly/constrained-vectors.js';
@@ -71,18 +72,27 @@ function linkInBlock(
 
 /**
  * For each side of an element, the lines parallel to it. A line lists its dofs of the skeleton (the vertices and edges)
- * in their order along it.
+ * in their order along it. The functions that one enrichment adds at the corners make lines of their own.
  */
-function linesOf({ cell, skeleton }: Element): number[][][] {
-  const points = skeleton.map(({ side, t }) => pointOnSide(cell, side, t));
-  return CORNERS[cell].map((_, side) => {
-    const [dx, dy] = sideTangent(cell, side);
-    const nodes = points.map(([x, y], dof) => ({ dof, along: x * dx + y * dy, across: x * dy - y * dx }));
-    const lines = groupBy(nodes, ({ across }) =>
-      nodes.findIndex((node) => Math.abs(node.across - across) < ALIGNMENT_TOLERANCE),
-    );
-    return Array.from(lines.values(), (line) => line.sort((a, b) => a.along - b.along).map(({ dof }) => dof));
-  });
+function linesOf(element: Element): number[][][] {
+  const { cell, skeleton, added = [] } = element;
+  const firstAdded = sharedCountOf(element) - added.length;
+  const atCorners = added.flatMap(({ enrichment, corner }, k) =>
+    enrichment.disc ? { dof: firstAdded + k, point: CORNERS[cell][corner], enrichment } : [],
+  );
+  const families = [
+    skeleton.map(({ side, t }, dof) => ({ dof, point: pointOnSide(cell, side, t) })),
+    ...groupBy(atCorners, ({ enrichment }) => enrichment).values(),
+  ];
+  return CORNERS[cell].map((_, side) => families.flatMap((family) => linesAlong(sideTangent(cell, side), family)));
+}
+
+function linesAlong([dx, dy]: Point, dofs: readonly { dof: number; point: Point }[]): number[][] {
+  const nodes = dofs.map(({ dof, point: [x, y] }) => ({ dof, along: x * dx + y * dy, across: x * dy - y * dx }));
+  const lines = groupBy(nodes, ({ across }) =>
+    nodes.findIndex((node) => Math.abs(node.across - across) < ALIGNMENT_TOLERANCE),
+  );
+  return Array.from(lines.values(), (line) => line.sort((a, b) => a.along - b.along).map(({ dof }) => dof));
 }
 
 /**

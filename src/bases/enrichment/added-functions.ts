@@ -16,15 +16,15 @@ import { apply, constantValue, createFold, multiply, type Expression } from '../
 import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { NO_SHAPES } from '../../meshing/queries/congruence.js';
 import type { Dof } from '../dofs.js';
-import { isMapped, sharedCountOf, type CellFunctions, type Element, type Enrichment } from '../element.js';
+import {
+  isMapped,
+  sharedCountOf,
+  type AddedFunction,
+  type CellFunctions,
+  type Element,
+  type Enrichment,
+} from '../element.js';
 import { cellTabulator, copyFunctions } from '../on-cells.js';
-
-/** One added function of a cell. */
-export interface AddedFunction {
-  readonly enrichment: Enrichment;
-  /** The corner whose hat it has, or `GLOBAL`. */
-  readonly corner: number;
-}
 
 export const GLOBAL = -1;
 
@@ -194,6 +194,7 @@ export function enrichedElement(
     dofs: base.dofs.toSpliced(shared, 0, ...addedDofs),
     unity: Float64Array.from([...base.unity].toSpliced(shared, 0, ...functions.map(() => 0))),
     furtherSharedDofs: (base.furtherSharedDofs ?? 0) + functions.length,
+    added: functions,
     fitting: undefined,
     onCells,
     original: base.original ?? base,

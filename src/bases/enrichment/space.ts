@@ -7,6 +7,7 @@ import { getOrCompute, memoize } from '../../base/cache.js';
 import { atPlace, InputError } from '../../base/errors.js';
 import { integers } from '../../base/memory.js';
 import { briefNumber, integerText, pointText } from '../../base/text.js';
+import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import { cellOfFacet, cornerCount, sideOfFacet, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints, type Point } from '../../core/mesh/point.js';
 import { pointOnSide } from '../../core/mesh/reference-cell.js';
@@ -15,13 +16,13 @@ import { lineRule, type Piece } from '../../core/quadrature.js';
 import { valuesOf } from '../../formula/formula.js';
 import { pointInCellText, pointOnFacet } from '../../meshing/queries/cell-points.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
-import { sharedCountOf, type Element, type Enrichment } from '../element.js';
+import { sharedCountOf, type AddedFunction, type Element, type Enrichment } from '../element.js';
 import { ACCEPTABLE_QUADRATURE_ERROR } from '../functions/resolution.js';
 import { BasisSpace, splitBlocks, type DofOnFacet, type SpaceBlock } from '../space.js';
 import { CellResolver, type CellResolution } from '../spaces/cell-resolution.js';
 import { SplineGrid } from '../splines/grid.js';
 import type { TraceFinder } from '../traces.js';
-import { addedFunctionsTabulator, enrichedElement, GLOBAL, type AddedFunction } from './added-functions.js';
+import { addedFunctionsTabulator, enrichedElement, GLOBAL } from './added-functions.js';
 import { carrierOf, selectFunctions, type SelectedEnrichment } from './select-functions.js';
 import { SwitchLines } from './switch-lines.js';
 
@@ -221,7 +222,8 @@ class EnrichedSpace extends BasisSpace {
         const largest = Math.max(...sizes);
         if (largest <= MAX_ON_CONSTRAINED_SIDE * selected[index].height) return;
         const point = pointOnFacet(mesh, facet, fractions[Math.max(0, sizes.indexOf(largest))]);
-        throw notVanishingError(selected[index].enrichment, point).atPlace(this.name);
+        const side = mesh.facetSets.find((set) => edgesOfSet(mesh, set).includes(edgesOf(mesh).edgeOf(facet)))?.name;
+        throw notVanishingError(selected[index].enrichment, point, side).atPlace(this.name);
       });
       return baseTracesOn(facet, fromOtherEnd);
     };
@@ -247,13 +249,14 @@ class EnrichedSpace extends BasisSpace {
   }
 }
 
-function notVanishingError({ formula, disc }: Enrichment, point: Point): InputError {
+function notVanishingError({ formula, disc }: Enrichment, point: Point, side?: string): InputError {
+  const place = pointText(...point) + (side === undefined ? '' : ` on "${side}"`);
   const [value] = valuesOf(formula, packPoints([point]));
   const remedy = disc
     ? 'lower the radius so that it does not reach that side, or use a function that is 0 there'
     : 'multiply it by a function that is 0 there, or give it "at" and a "radius"';
   return new InputError(
-    `${formula.place}: the function is ${briefNumber(value, 3)} at ${pointText(...point)}, but it must vanish on a side ` +
+    `${formula.place}: the function is ${briefNumber(value, 3)} at ${place}, but it must vanish on a side ` +
       `with a Dirichlet, periodic or floating condition; ${remedy}.`,
   );
 }

@@ -180,7 +180,9 @@ it('a registered basis may have dofs, and bubbles on a triangle', () => {
 it('each kind of functional has its symbol', () => {
   const classesOf = (spec) =>
     new Set(
-      [...svgFile(basisPicture('', basisOf(spec), basisOf(spec).elements[0])).matchAll(/class="([\w-]+)"/g)].map(([, name]) => name),
+      [...svgFile(basisPicture('', basisOf(spec), basisOf(spec).elements[0])).matchAll(/class="([\w-]+)"/g)].map(
+        ([, name]) => name,
+      ),
     );
   expect(classesOf('argyris')).toEqual(new Set(['value', 'derivative', 'second-derivative', 'normal']));
   expect(classesOf(shipped('tnt'))).toEqual(new Set(['value', 'moment']));
