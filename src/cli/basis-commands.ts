@@ -126,13 +126,14 @@ function addShow(parent: Argv): void {
       const jump = jumpWarning(basis, element);
       if (jump) warn(jump);
       const functions = formulasOf(element, { latex: args.latex });
+      const section = basisSection(basis, properties, element, functions);
       const latex = (): string => {
         const formulas = formulasOf(element, { latex: true });
         if (!formulas) throw new InputError(`${basis.name} is given as code, so it has no formulas to print.`);
-        return functionsAsLatex(element, formulas);
+        return functionsAsLatex(element, formulas, section.notes ?? []);
       };
       const json = { ...properties, functions: functions ?? null };
-      const format = formatterOf(basisSection(basis, properties, element, functions), json, [json]);
+      const format = formatterOf(section, json, [json]);
       print(args.latex && !args.format ? latex() : format(args.format ?? 'table', colour));
       await writeOutputs(args.out, async (kind) => {
         if (!PICTURE_KINDS.includes(kind)) return kind === 'tex' ? latex() : format(kind);

@@ -13,14 +13,17 @@ import { largestMagnitude } from '../base/arrays.js';
 import { memoize } from '../base/cache.js';
 import type { Warn } from '../base/errors.js';
 import { pointText } from '../base/text.js';
+import type { Basis } from '../bases/element.js';
+import { BasisSpace } from '../bases/space.js';
 import { MappedRule } from '../core/mapped-rule.js';
 import { edgesOf, endsOfEdge } from '../core/mesh/edges.js';
-import { cellOfFacet, kindOf, sideOfFacet, type Mesh } from '../core/mesh/mesh.js';
+import { CellMap } from '../core/mesh/mapping.js';
+import { cellCount, cellOfFacet, kindOf, sideOfFacet, type Mesh } from '../core/mesh/mesh.js';
 import { between, packPoints, type Point } from '../core/mesh/point.js';
 import { CORNERS, perKind, type CellKind } from '../core/mesh/reference-cell.js';
 import { cellRule, lineRule } from '../core/quadrature.js';
 import { valuesOf, type Formula } from '../formula/formula.js';
-import { pointOnFacet } from '../meshing/queries/cell-points.js';
+import { pointInCell, pointOnFacet } from '../meshing/queries/cell-points.js';
 import { coefficientFormulas } from '../poisson/problem/coefficients.js';
 import type { Material } from '../poisson/problem/problem.js';
 import type { Setting } from '../poisson/problem/setting.js';
@@ -53,6 +56,40 @@ export function warnOfUnresolvedData(setting: Setting, warn: Warn, alreadyWarned
       if (typeof formula !== 'object' || formula.expression.kind !== 'apply') continue;
       const point = findFeatureOnEdges(setting.mesh, formula, edges);
       if (point) warn(warningText(formula, point));
+    }
+  }
+}
+
+/** Warns for each function that enriches a space, and has such a feature between the points of the space's own rules. */
+export function warnOfUnresolvedEnrichments(space: BasisSpace, { name, enrichments = [] }: Basis, warn: Warn): void {
+  const { mesh } = space;
+  for (const enrichment of enrichments) {
+    const { formula } = enrichment;
+    const blocks = space.blocks.filter(({ element }) =>
+      element.added?.some((added) => added.enrichment === enrichment),
+    );
+    if (blocks.length === 0) continue;
+    const valuesOn = (cell: number): Float64Array => {
+      const { cell: kind, pieces, degree } = space.resolutionOn(cell);
+      const map = new CellMap(mesh, kind, cellRule(pieces, degree + 1).points);
+      map.reinit(cell);
+      return valuesOf(formula, map.points);
+    };
+    const isEnriched = new Uint8Array(cellCount(mesh));
+    for (const { first, end } of blocks) isEnriched.fill(1, first, end);
+    const centres = blocks.map(({ first }) => pointInCell(mesh, first));
+    const typical = largestMagnitude(valuesOf(formula, packPoints(centres)).filter(Number.isFinite));
+    const search = new CounterexampleSearch(mesh, formula.expression);
+    for (const cell of search.suspectCells(MIN_RELATIVE_HEIGHT * typical, (cell) => isEnriched[cell] === 1)) {
+      const values = valuesOn(cell);
+      const { min, max } = plausibleRange(values, Math.max(typical, largestMagnitude(values)), /* noise */ 0);
+      const counterexample = search.findPointOutside(cell, min, max);
+      if (!counterexample) continue;
+      warn(
+        `${name}: ${formula.place}: near ${pointText(...counterexample.point)} it has a feature too narrow for the ` +
+          'quadrature points, so the figures may be wrong. Use a finer mesh.',
+      );
+      break;
     }
   }
 }
@@ -130,8 +167,8 @@ function findFeatureOnEdges(mesh: Mesh, formula: Formula, edges: readonly number
 
 /** The range that a formula with these samples may have with no feature that matters. `noise` is its round-off. */
 function plausibleRange(samples: Float64Array, size: number, noise: number): { min: number; max: number } {
-  const min = Math.min(...samples);
-  const max = Math.max(...samples);
+  const min = samples.reduce((a, b) => Math.min(a, b), Infinity);
+  const max = samples.reduce((a, b) => Math.max(a, b), -Infinity);
   // Round-off is magnified, so that a formula whose terms cancel shows no feature in its noise.
   const margin = MAX_OVERSHOOT * (max - min) + MIN_RELATIVE_HEIGHT * size + noise / MIN_RELATIVE_HEIGHT;
   return { min: min - margin, max: max + margin };

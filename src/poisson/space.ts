@@ -8,8 +8,8 @@ import { BasisSpace } from '../bases/space.js';
 import { createSpace } from '../bases/spaces/create-space.js';
 import type { Kinks } from '../bases/splines/grid.js';
 import { edgesOf } from '../core/mesh/edges.js';
-import { constantValue } from '../formula/tree.js';
-import { edgesWithJump } from './problem/jumps.js';
+import { constantValue, ZERO } from '../formula/tree.js';
+import { edgesWithJump, verticesWithJump } from './problem/jumps.js';
 import type { Material } from './problem/problem.js';
 import type { Setting } from './problem/setting.js';
 
@@ -38,7 +38,7 @@ const fittedTo = memoizePerObject((element: Element) =>
   }),
 );
 
-/** The edges across which K jumps or that have a condition, and the vertices at which a constraint on u ends. */
+/** The edges across which K jumps or that have a condition, and the vertices at which a constraint on u ends or jumps. */
 function kinksOf(setting: Setting): Kinks {
   const { mesh, boundary } = setting;
   const meshEdges = edgesOf(mesh);
@@ -48,7 +48,11 @@ function kinksOf(setting: Setting): Kinks {
       edges.flatMap((edge) => meshEdges.ends(edge)),
       (vertex) => vertex,
     );
-    return [...ends].filter(([, repeats]) => repeats.length === 1).map(([vertex]) => vertex);
+    const data = condition.kind === 'dirichlet' && condition.value !== 'exact' ? condition.value.expression : ZERO;
+    return [
+      ...[...ends].filter(([, repeats]) => repeats.length === 1).map(([vertex]) => vertex),
+      ...verticesWithJump(mesh, edges, data),
+    ];
   });
   return {
     edges: [

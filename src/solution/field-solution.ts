@@ -8,7 +8,8 @@ import { parentOf, type Element } from '../bases/element.js';
 import { lagrangeElement } from '../bases/lagrange-element.js';
 import { cellTabulator } from '../bases/on-cells.js';
 import { tabulate } from '../core/element.js';
-import { packPoints } from '../core/mesh/point.js';
+import { centreOf, distanceBetween, packPoints } from '../core/mesh/point.js';
+import type { Piece } from '../core/quadrature.js';
 import { mapElements, type CellCoefficients, type LocalSolution, type Solution } from './solution.js';
 
 /** An unmapped solution is sampled as a polynomial of up to so many degrees more than its basis on the reference cell. */
@@ -94,7 +95,11 @@ function unmappedSolutionOf(field: OffsetField, element: Element): LocalSolution
     pieces,
     degree,
     allowsForDistortion,
-    forSampling: { pieces: original.pieces, degree: isRough ? degree : samplingDegree },
+    forSampling: {
+      pieces: original.pieces,
+      degree: isRough ? degree : samplingDegree,
+      furtherPoints: isRough ? pieces.filter(isWide).map(centreOf) : undefined,
+    },
     nodes,
     atPoints,
     coefficients: isRough
@@ -102,6 +107,10 @@ function unmappedSolutionOf(field: OffsetField, element: Element): LocalSolution
       : interpolant(lagrangeElement(kind, Math.min(samplingDegree, MAX_LAGRANGE_DEGREE)), atPoints),
   };
 }
+
+/** Narrower pieces lie at a singular point, where the gradient is as large as one likes. */
+const MIN_SAMPLED_WIDTH = 1e-2;
+const isWide = (piece: Piece): boolean => distanceBetween(piece[0], piece[2]) > MIN_SAMPLED_WIDTH;
 
 /** The coefficients of a Lagrange interpolant of u. It is near enough to u to tell which cells may hold an extreme. */
 function interpolant(element: Element, atPoints: LocalSolution['atPoints']): CellCoefficients {

@@ -32,7 +32,7 @@ export interface LocalSolution extends Resolution {
    * It is set if the degree or the pieces were raised for the sake of quadrature alone. Searches and pictures then
    * sample u as if it had these.
    */
-  readonly forSampling?: Pick<Resolution, 'pieces' | 'degree'>;
+  readonly forSampling?: Sampling;
   /**
    * Prepares for the reference points ξ₀, η₀, ξ₁, η₁, …, and gives a function that writes u, ∂u/∂ξ and ∂u/∂η at each of
    * them for any of the cells.
@@ -112,8 +112,7 @@ export class SolutionValues {
 }
 
 /** How finely a solution is to be sampled for its extremes and its pictures. */
-export const samplingOf = (element: LocalSolution): Pick<Resolution, 'pieces' | 'degree'> =>
-  element.forSampling ?? element;
+export const samplingOf = (element: LocalSolution): Sampling => element.forSampling ?? element;
 
 /** u, ∂u/∂x and ∂u/∂y at one point. */
 export function valuesAt({ mesh, blocks }: Solution, { cell, reference }: Location): Float64Array {
@@ -133,4 +132,9 @@ export function mapElements<E>(
     mesh,
     blocks: blocks.map(({ kind, first, end, element }) => ({ kind, first, end, element: convertOnce(element) })),
   };
+}
+
+/** What decides the points at which a cell is sampled: a lattice of some degree on each piece, and any further ones. */
+export interface Sampling extends Pick<Resolution, 'pieces' | 'degree'> {
+  readonly furtherPoints?: readonly Point[];
 }

@@ -134,7 +134,8 @@ export function testBasis(spec) {
     });
 
     it('needs no more iterations on a finer mesh', () => {
-      const coarse = size > 30 ? 12 : 32;
+      // The splines of a cell reach p cells further, so on a smaller mesh all of them would touch the boundary.
+      const coarse = size > 30 && !basis.spline ? 12 : 32;
       const [few, many] = [coarse, 3 * coarse].map(
         (cells) =>
           solve({

@@ -44,6 +44,8 @@ const ROUND_OFF = 1e-10;
 /** Two slopes that agree to this give the exponent, to the nearest of these fractions. */
 const SAME_SLOPE = 0.01;
 const EXPONENT_DENOMINATOR = 60;
+/** Exponents that differ by more than this belong to different terms, however roughly they are measured. */
+const DISTINCT = 0.05;
 /** A function solves the corner's problem if it misses each of its equations by less than this share. */
 const MAX_MISFIT = 1e-3;
 /** It is examined beside each edge of the corner at this angle. */
@@ -100,12 +102,22 @@ export class EnrichmentAnalysis {
     if (exact) {
       const left = exponentOfRemainder(exact.expression, functions, approaches);
       if (left === Infinity) return [];
-      if (left !== undefined) return [{ ...singularity, exponent: left, dualGain }];
+      const isNearlySupplied = Math.abs(Number(left) - exponent) < DISTINCT && !unsupplied.includes(exponent);
+      if (left !== undefined && !isNearlySupplied) return [{ ...singularity, exponent: left, dualGain }];
       return [withDoubt(singularity, 'what the enrichment leaves of the solution there is no single power')];
     }
     const isOfCorner = corner?.exponents(Math.max(1, exponent)).includes(exponent) && !Number.isInteger(exponent);
     if (!isOfCorner) return [withDoubt(singularity, 'only an exact solution would show how well the enrichment fits')];
-    if (unsupplied.includes(exponent)) return [{ ...singularity, dualGain }];
+    if (unsupplied.includes(exponent)) {
+      // A function with about this exponent may still supply the term. Beside a stronger one, the data often has none.
+      const isWeaker = (f: Expression): boolean =>
+        approaches.every(
+          (approach) => (measurePower(f, approach, 'oblique')?.exponent ?? Infinity) > exponent + DISTINCT,
+        );
+      const remainder = { ...singularity, dualGain };
+      if (functions.every(isWeaker)) return [remainder];
+      return [withDoubt(remainder, 'only an exact solution would show the terms that the enrichment leaves')];
+    }
     // The exponents of a corner are known only as far as the first one above 1.
     const next = { ...singularity, dualGain, exponent: exponent < 1 ? exponent + 1 : exponent };
     return [withDoubt(next, 'only an exact solution would show the terms that the enrichment leaves')];

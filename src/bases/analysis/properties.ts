@@ -15,7 +15,14 @@ import { splineElementToShow } from '../splines/element.js';
 import { conformityOf, type Conformity } from './conformity.js';
 import { completeDegree, harmonicDegree, l2OrderOfDegree } from './degrees.js';
 import { failsPatchTestOnGrid } from './patch-test.js';
-import { dualityError, gramCondition, laplacianResidual, nodalLoads, stiffnessTrace } from './quality-measures.js';
+import {
+  dualityError,
+  gramCondition,
+  gramConditionOfSplines,
+  laplacianResidual,
+  nodalLoads,
+  stiffnessTrace,
+} from './quality-measures.js';
 import { GENERAL_QUADRILATERAL } from './side-traces.js';
 
 /**
@@ -120,7 +127,7 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     harmonic_degree: harmonic,
     laplace_order: l2OrderOfDegree(Math.min(harmonic, orderOfJumps)),
     poisson_order: l2OrderOfDegree(Math.min(complete, orderOfJumps)),
-    gram_condition: gramCondition(element),
+    gram_condition: basis.spline ? gramConditionOfSplines(basis.spline) : gramCondition(element),
     stiffness_trace: stiffnessTrace(element),
     laplacian_residual: laplacianResidual(element),
     nodal_loads: nodalLoads(element),

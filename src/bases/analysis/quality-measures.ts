@@ -3,17 +3,18 @@
 // except that a moment (a weighted mean of u) still has the orthogonalised weight that a solve uses. Each measure of
 // the functions undoes that change.
 
-import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from 'ml-matrix';
+import { EigenvalueDecomposition, inverse, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { largestMagnitude, sumOf, times } from '../../base/arrays.js';
 import { memoizePerObject } from '../../base/cache.js';
 import { tabulate } from '../../core/element.js';
 import { REFERENCE_AREA } from '../../core/mesh/reference-cell.js';
-import { cellRule, type Rule } from '../../core/quadrature.js';
+import { cellRule, lineRule, type Rule } from '../../core/quadrature.js';
 import { changeOfMoments, hasMoments, withWrittenFunctions } from '../building/as-written.js';
-import { functionalsOf, type Element } from '../element.js';
+import { functionalsOf, type Element, type Spline } from '../element.js';
 import { applyFunctionals } from '../functions/functionals.js';
 import { depthInPolygon } from '../functions/pieces.js';
 import { pointsOfRule } from '../functions/sampling.js';
+import { evaluateBSplines, uniformKnots } from '../splines/axis.js';
 
 /** The central difference of order 6: f′(x) ≈ Σ weight·f(x + shift·h)/h. */
 const CENTRAL_DIFFERENCE = [
@@ -69,7 +70,6 @@ export function gramCondition(element: Element): number {
   const roots = realEigenvalues.map(Math.sqrt);
   const C = new Matrix(changeOfMoments(dofs, 'fromWritten'));
   const inverseOfC = new Matrix(changeOfMoments(dofs, 'toWritten'));
-  const normOf = (matrix: Matrix): number => new SingularValueDecomposition(matrix).norm2;
   return (normOf(C.transpose().mmul(Q).mulRowVector(roots)) * normOf(inverseOfC.mmul(Q).divRowVector(roots))) ** 2;
 }
 
@@ -147,3 +147,22 @@ export function dualityError(element: Element): number {
   const errors = applied.flatMap((row, k) => element.nodes.map((_, i) => (i === k ? row[i] - 1 : row[i])));
   return largestMagnitude(errors);
 }
+
+/**
+ * The Gram condition of the splines on a cell of a uniform grid, which is beyond working precision from degree 6. Their
+ * Gram matrix is the Kronecker square of VᵀV, where V has the weighted values along one axis at p + 1 Gauss points.
+ */
+export function gramConditionOfSplines(spline: Spline): number {
+  const { points, weights } = lineRule(spline.degree + 1);
+  const knots = uniformKnots(spline);
+  const valuesAndSlopes = new Float64Array(2 * points.length);
+  const V = new Matrix(
+    Array.from(points, (point, q) => {
+      evaluateBSplines(knots, point, valuesAndSlopes, 0);
+      return times(points.length, (i) => Math.sqrt(weights[q]) * valuesAndSlopes[2 * i]);
+    }),
+  );
+  return (normOf(V) * normOf(inverse(V))) ** 4;
+}
+
+const normOf = (matrix: Matrix): number => new SingularValueDecomposition(matrix).norm2;

@@ -10,7 +10,7 @@ import { checkDegree, MAX_LAGRANGE_DEGREE } from './lagrange.js';
 
 export const HIERARCHICAL: BasisDefinition = {
   name: 'hierarchical',
-  description: `Integrated Legendre polynomials of any degree up to ${MAX_LAGRANGE_DEGREE}, on the mesh's own cells`,
+  description: `Szabó and Babuška's integrated Legendre polynomials, up to degree ${MAX_LAGRANGE_DEGREE}`,
   parameters: { degree: 3 },
   elements({ degree }) {
     checkDegree(degree);

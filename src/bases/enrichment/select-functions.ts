@@ -9,7 +9,8 @@ import { atPlace, InputError } from '../../base/errors.js';
 import { slices } from '../../base/memory.js';
 import { briefNumber, pointText } from '../../base/text.js';
 import { cellCount, cornerCount, cornerPoints, facetOf, vertexCount, type Mesh } from '../../core/mesh/mesh.js';
-import { centreOf, packPoints } from '../../core/mesh/point.js';
+import { centreOf, packPoints, type Point } from '../../core/mesh/point.js';
+import { CORNERS, pullInside } from '../../core/mesh/reference-cell.js';
 import { cellRule } from '../../core/quadrature.js';
 import { valuesOf } from '../../formula/formula.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
@@ -28,6 +29,9 @@ const ON_CIRCLE = 1e-12;
 const MIN_NEW_SHARE = { local: 1e-6, global: 1e-8 };
 /** Below this share of f, what is left of f − I f is round-off. */
 const ROUND_OFF = 1e-13;
+
+/** A thin layer, or a function with a small support, shows only at such shares of the way from a corner to the centre. */
+const DEPTHS_AT_CORNERS = [1e-1, 1e-2, 1e-3, 1e-5, 1e-8];
 
 /** The state of a carrier's function. */
 const ABSENT = 0;
@@ -56,17 +60,16 @@ export function selectFunctions(base: BasisSpace, enrichments: readonly Enrichme
     atPlace(enrichment.formula.place, () => candidatesOf(mesh, enrichment)),
   );
   const heights = enrichments.map((enrichment, k) => heightOf(mesh, enrichment, states[k]));
-  const testerOf = memoize((element: Element) => new IndependenceTest(mesh, element, enrichments, heights));
-  for (const { first, end, element } of base.blocks) {
-    for (let cell = first; cell < end; cell++) {
-      for (let corner = GLOBAL; corner < cornerCount(mesh, cell); corner++) {
-        const carrier = carrierOf(mesh, cell, corner);
-        let isUndecided = false;
-        for (let k = 0; k < states.length; k++) {
-          isUndecided ||=
-            suits(enrichments[k], corner) && (states[k][carrier] === UNDECIDED || states[k][carrier] === SPANNED);
+  // The second pass looks nearer to the corners, and has work only where the first has not kept a function.
+  for (const depths of [[], DEPTHS_AT_CORNERS]) {
+    const testerOf = memoize((element: Element) => new IndependenceTest(mesh, element, enrichments, heights, depths));
+    for (const { first, end, element } of base.blocks) {
+      for (let cell = first; cell < end; cell++) {
+        for (let corner = GLOBAL; corner < cornerCount(mesh, cell); corner++) {
+          if (isUndecided(enrichments, states, corner, carrierOf(mesh, cell, corner))) {
+            testerOf(element).decide(cell, corner, states);
+          }
         }
-        if (isUndecided) testerOf(element).decide(cell, corner, states);
       }
     }
   }
@@ -87,6 +90,24 @@ export function carrierOf(mesh: Mesh, cell: number, corner: number): number {
 /** Whether an enrichment's functions belong to corners, if this is one, or else to the domain. */
 export const suits = ({ disc }: Enrichment, corner: number): boolean => (disc === undefined) === (corner === GLOBAL);
 
+function isUndecided(
+  enrichments: readonly Enrichment[],
+  states: readonly Uint8Array[],
+  corner: number,
+  carrier: number,
+): boolean {
+  for (let k = 0; k < states.length; k++) {
+    if (suits(enrichments[k], corner) && (states[k][carrier] === UNDECIDED || states[k][carrier] === SPANNED))
+      return true;
+  }
+  return false;
+}
+
+/** Points on the way from each corner of a polygon to its centre. */
+function nearCorners(corners: readonly Point[], depths: readonly number[]): Point[] {
+  return depths.flatMap((depth) => pullInside(corners, corners, depth));
+}
+
 function candidatesOf(mesh: Mesh, { disc }: Enrichment): Uint8Array {
   if (!disc) return Uint8Array.of(UNDECIDED);
   const { points } = mesh;
@@ -104,9 +125,9 @@ function candidatesOf(mesh: Mesh, { disc }: Enrichment): Uint8Array {
 }
 
 /** So many cells show the size of a function. */
-const CELLS_FOR_HEIGHT = 2000;
+const CELLS_FOR_HEIGHT = 1000;
 
-/** The largest finite |f| at the corners and the centres of a sample of the cells that have a candidate. */
+/** The largest finite |f| at some points of a sample of the cells that have a candidate. */
 function heightOf(mesh: Mesh, { disc, formula }: Enrichment, states: Uint8Array): number {
   const cells: number[] = [];
   for (let cell = 0; cell < cellCount(mesh); cell++) {
@@ -118,7 +139,7 @@ function heightOf(mesh: Mesh, { disc, formula }: Enrichment, states: Uint8Array)
   const points = cells
     .filter((_, k) => k % stride === 0)
     .map((cell) => cornerPoints(mesh, cell))
-    .flatMap((corners) => [...corners, centreOf(corners)]);
+    .flatMap((corners) => [...corners, centreOf(corners), ...nearCorners(corners, DEPTHS_AT_CORNERS)]);
   return largestMagnitude(valuesOf(formula, packPoints(points)).filter(Number.isFinite));
 }
 
@@ -141,10 +162,12 @@ class IndependenceTest {
     private readonly element: Element,
     private readonly enrichments: readonly Enrichment[],
     private readonly heights: readonly number[],
+    depths: readonly number[],
   ) {
     // There must be more points than functions.
     const order = Math.max(element.degree + 2, Math.floor(Math.sqrt(element.size + enrichments.length)) + 1);
-    this.points = cellRule(element.pieces, order).points;
+    const furtherPoints = packPoints(nearCorners(CORNERS[element.cell], depths));
+    this.points = Float64Array.from([...cellRule(element.pieces, order).points, ...furtherPoints]);
     // On each cell, splines span what the Lagrange element does, whose functions are much less alike.
     const spanning = element.dofs[0].isControlPoint ? (element.original ?? element) : element;
     this.baseTableOn = cellTabulator(mesh, spanning, this.points);

@@ -31,7 +31,7 @@ const MIN_DEGREE = 2;
 /** Where a function is flatter than this share of its height over the size of the domain, its errors matter little. */
 const MIN_RELATIVE_GRADIENT = 1e-3;
 /** A larger relative error in the integrals on a cell is that of a function with infinite energy, or nearly so. */
-const MAX_QUADRATURE_ERROR = 2e-3;
+const MAX_QUADRATURE_ERROR = 0.1;
 /** A function counts as 0 on a side below this share of its height. Round-off in a corner's place alone gives 1e-8. */
 const MAX_ON_CONSTRAINED_SIDE = 1e-7;
 /** It is looked at in so many Gauss points of each facet. */
@@ -93,7 +93,7 @@ class ElementBuilder {
       const tabulator = addedFunctionsTabulator(kind, [{ enrichment, corner: GLOBAL }]);
       const minGradient = (MIN_RELATIVE_GRADIENT * height) / extentOf(this.mesh);
       const start = { cell: kind, pieces, degree: MIN_DEGREE };
-      return new CellResolver(this.mesh, start, { size: 1, tabulator, minGradient });
+      return new CellResolver(this.mesh, start, { size: 1, tabulator, minGradient, mayHaveLayers: true });
     }),
   );
 
@@ -139,7 +139,8 @@ class ElementBuilder {
       if (error <= ACCEPTABLE_QUADRATURE_ERROR) return [];
       return (
         `${this.selected[index].enrichment.formula.place}: on the cell at ${pointInCellText(this.mesh, cell)}, its ` +
-        `integrals are right only to about ${briefNumber(error, 1)}, since it is very singular or has a curved kink there.`
+        `integrals are right only to about ${briefNumber(error, 1)}, since it is very singular or has a curved kink there. ` +
+        'The figures may be no more accurate than that.'
       );
     });
   }
@@ -150,11 +151,14 @@ class ElementBuilder {
 
   private resolve(index: number, cell: number, base: Element, pieces: readonly Piece[]): CellResolution {
     const switchLines = this.switchLines[index];
-    const hasKink = switchLines.check(cell);
-    const resolution = this.resolversOf(base)[index].resolve(
-      cell,
-      hasKink ? switchLines.cutPieces(cell, pieces) : pieces,
-    );
+    const resolver = this.resolversOf(base)[index];
+    const changesBranch = switchLines.check(cell);
+    const resolveCut = (): CellResolution => resolver.resolve(cell, switchLines.cutPieces(cell, pieces));
+    let resolution = changesBranch && switchLines.hasKinks ? resolveCut() : resolver.resolve(cell, pieces);
+    // An angle changes its sign along a whole line, but has its cut on only half of that.
+    if (changesBranch && !switchLines.hasKinks && resolution.error > ACCEPTABLE_QUADRATURE_ERROR) {
+      resolution = resolveCut();
+    }
     const { error } = resolution;
     if (error > this.worst[index].error) this.worst[index] = { cell, error };
     if (error <= MAX_QUADRATURE_ERROR) return resolution;

@@ -42,7 +42,8 @@ const CROSSING = 0.41;
 export class SwitchLines {
   /** A piecewise constant formula that tells the branches apart. It is undefined if there is just one. */
   private readonly branchKernel?: Kernel;
-  private readonly hasKinks: boolean;
+  /** Whether the formula has a switch other than the cut of an angle. */
+  readonly hasKinks: boolean;
   private readonly mapOf = perKind(
     (kind) =>
       new CellMap(
@@ -71,7 +72,7 @@ export class SwitchLines {
 
   /**
    * Throws if the function jumps inside a cell, or toward a neighbour that was checked before it. Gives whether the
-   * function may have a kink in the cell.
+   * function changes its branch in the cell.
    */
   check(cell: number): boolean {
     const { mesh, branchKernel, branches, branchOfCell } = this;
@@ -96,7 +97,7 @@ export class SwitchLines {
       this.checkPath(pointOf(map, corners), crossing);
       this.checkPath(crossing, pointInCell(mesh, cellOfFacet(twin)));
     }
-    return isCut && this.hasKinks;
+    return isCut;
   }
 
   /** Cuts the pieces of a straight cell along the kinks of the function that are straight in its reference cell. */
@@ -111,7 +112,8 @@ export class SwitchLines {
         formulas,
       ),
     );
-    return cutAtKinks(pieces, [substitute(this.formula.expression, x, y)]);
+    const onCell = substitute(this.formula.expression, x, y);
+    return cutAtKinks(pieces, [onCell, ...angleSignsIn([onCell])]);
   }
 
   /** Finds each change of branch along a segment by bisection, and compares the function on its two sides. */

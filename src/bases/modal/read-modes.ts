@@ -75,8 +75,8 @@ export function readModes(definition: FormulaElement, scope: ElementScope, toler
     if (side === undefined) continue;
     throw new InputError(
       `this function of ${entityText(cell, mode)} is not 0 on edge ${side + 1}, which runs from ` +
-        `${sideEnds(cell, side).map(nodeText).join(' to ')}; check its formula and its number. An element that is ` +
-        'meant to jump needs a "span" with "dofs".',
+        `${sideEnds(cell, side).map(nodeText).join(' to ')}; check its formula, its number and "reference". ` +
+        'An element that is meant to jump needs a "span" with "dofs".',
     ).atPlace(keyOf(mode));
   }
   const isCompatible = (mode: Mode): boolean => strayingSide(cell, mode, tolerance) === undefined;
@@ -150,7 +150,7 @@ function independentModes(cell: CellKind, listed: readonly Mode[], images: reado
   const fault = isOfVertex
     ? `it is 0 at ${entityText(cell, idle)}, which is ${nodeText(idle.node)}, or that has a function already; ` +
       'give each vertex one that is not 0 there. Derivatives at a vertex need a "span" with "dofs".'
-    : `on ${entityText(cell, idle)} it is 0, or follows from the functions before it; check its formula and its number.`;
+    : `on ${entityText(cell, idle)} it is 0, or follows from the functions before it; check its formula and its number. Edge k runs from vertex k to the next.`;
   throw new InputError(fault).atPlace(keyOf(idle));
 }
 

@@ -3,13 +3,17 @@
 // since an error in those would fail the patch test on every mesh. If that takes too many points, the piece with the
 // largest error is halved, again and again, in the direction that gains more. Toward a singular point or side this
 // grades the pieces geometrically.
+//
+// A thin layer may lie between all the Gauss points, and no rule would then change. It shows along the sides of a piece,
+// where the integral of the derivative falls short of the difference of the end values.
 
+import { largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
 import { InputError } from '../../base/errors.js';
 import { CellMap, determinantAt } from '../../core/mesh/mapping.js';
 import type { Mesh } from '../../core/mesh/mesh.js';
-import { distanceBetween, packPoints } from '../../core/mesh/point.js';
-import { cellRule, pointOnPiece, type Piece, type Resolution } from '../../core/quadrature.js';
+import { between, distanceBetween, packPoints } from '../../core/mesh/point.js';
+import { cellRule, lineRule, pointOnPiece, type Piece, type Resolution } from '../../core/quadrature.js';
 import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import { precisionIn } from '../../meshing/queries/sizes.js';
 import type { CellFunctions } from '../element.js';
@@ -21,6 +25,7 @@ export interface Integrands extends Pick<CellFunctions, 'tabulator'> {
   readonly energyTolerance?: number;
   /** Where the gradient is smaller, errors are measured against this. */
   readonly minGradient?: number;
+  readonly mayHaveLayers?: boolean;
 }
 
 /** A resolution with an estimate of the relative error of its integrals. */
@@ -37,8 +42,8 @@ const STEPS_TO_GAIN = 32;
 const MAX_SHARE_LEFT = 0.4;
 /** A piece is not halved across a width below this many round-offs of the coordinates. */
 const MIN_WIDTH_IN_ROUND_OFFS = 1e3;
-/** A function that is this many times larger at a corner than at any Gauss point has a layer which they have missed. */
-const MISSED_LAYER_FACTOR = 10;
+/** The sides of a piece are looked at from this far inside it, where the functions have their values of this cell. */
+const INSET = 1e-9;
 
 // The numbers that are measured for each function.
 const OF_VALUE = 0;
@@ -46,21 +51,22 @@ const OF_DX = 1;
 const OF_DY = 2;
 const OF_ENERGY = 3;
 const OF_SQUARE = 4;
-/** These two are not integrals. They are the heights of missed layers that fall along s, and along t. */
-const LAYER = [5, 6];
-const STRIDE = 7;
+const STRIDE = 5;
 
 /** A piece in the course of halving, with its own measurements and those of its halves in each direction. */
 interface Leaf {
   readonly piece: Piece;
   readonly whole: Float64Array;
+  /** The height of what its rule misses along each direction. */
+  readonly missed: readonly number[];
   readonly splits: readonly { readonly halves: readonly Piece[]; readonly parts: readonly Float64Array[] }[];
 }
 
 /** Resolves some functions on the cells of one kind. */
 export class CellResolver {
-  private readonly samplerOf = memoize((degree: number) =>
-    this.samplerOn(this.start.pieces, degree, degree === this.start.degree),
+  private readonly samplerOf = memoize((degree: number) => this.samplerOn(this.start.pieces, degree));
+  private readonly layerFindersOf = memoize((degree: number) =>
+    this.start.pieces.map((piece) => this.layerFinderOn(piece, degree)),
   );
 
   /** No cell gets a lower degree than that of `start`, or coarser pieces. */
@@ -73,14 +79,19 @@ export class CellResolver {
   /** `pieces` replace those of `start`, for a cell in which the functions are known to have kinks. */
   resolve(cell: number, pieces = this.start.pieces): CellResolution {
     const { start } = this;
-    const samplerOf =
-      pieces === start.pieces ? this.samplerOf : (degree: number) => this.samplerOn(pieces, degree, false);
+    const isPlain = pieces === start.pieces;
+    const samplerOf = isPlain ? this.samplerOf : (degree: number) => this.samplerOn(pieces, degree);
     let coarser = samplerOf(start.degree)(cell);
-    const hasMissedLayer = this.layerError(coarser, coarser, 0) + this.layerError(coarser, coarser, 1) > TOLERANCE;
-    for (let degree = start.degree; degree < start.degree + MAX_FURTHER_DEGREES && !hasMissedLayer; degree++) {
+    for (let degree = start.degree; degree < start.degree + MAX_FURTHER_DEGREES; degree++) {
       const finer = samplerOf(degree + 1)(cell);
       const error = this.errorOf(coarser, finer, finer);
-      if (error <= TOLERANCE) return { cell: start.cell, pieces, degree, error };
+      if (error <= TOLERANCE) {
+        const finders = isPlain
+          ? this.layerFindersOf(degree)
+          : pieces.map((piece) => this.layerFinderOn(piece, degree));
+        if (finders.some((find) => this.layerError(largestMagnitude(find(cell)), finer) > TOLERANCE)) break;
+        return { cell: start.cell, pieces, degree, error };
+      }
       coarser = finer;
     }
     return this.resolveByHalving(cell, pieces);
@@ -89,10 +100,11 @@ export class CellResolver {
   private resolveByHalving(cell: number, pieces: readonly Piece[]): CellResolution {
     const degree = Math.max(DEGREE_ON_HALVES, this.start.degree);
     const minWidth = MIN_WIDTH_IN_ROUND_OFFS * precisionIn(this.mesh, cell);
-    const measure = (piece: Piece): Float64Array => this.samplerOn([piece], degree, true)(cell);
+    const measure = (piece: Piece): Float64Array => this.samplerOn([piece], degree)(cell);
     const leafOf = (piece: Piece, whole = measure(piece)): Leaf => ({
       piece,
       whole,
+      missed: this.layerFinderOn(piece, degree)(cell),
       splits: halvesOf(piece).map((halves) => ({ halves, parts: halves.map(measure) })),
     });
     const leaves = pieces.map((piece) => leafOf(piece));
@@ -101,9 +113,9 @@ export class CellResolver {
       const total = sumOfParts(leaves.map(({ whole }) => whole));
       let error = 0;
       let worst = { index: -1, direction: 0, error: 0 };
-      leaves.forEach(({ piece, whole, splits }, index) => {
+      leaves.forEach(({ piece, whole, missed, splits }, index) => {
         splits.forEach(({ parts }, direction) => {
-          const gain = this.errorOf(whole, sumOfParts(parts), total) + this.layerError(whole, total, direction);
+          const gain = this.errorOf(whole, sumOfParts(parts), total) + this.layerError(missed[direction], total);
           error += gain;
           if (gain > worst.error && widthOf(piece, direction) > minWidth) worst = { index, direction, error: gain };
         });
@@ -137,15 +149,51 @@ export class CellResolver {
     return error;
   }
 
-  /** A missed layer of some height adds about that height times the width of the cell to ∫∇N. */
-  private layerError(part: Float64Array, total: Float64Array, direction: number): number {
-    const { size } = this.integrands;
-    const width = Math.sqrt(total[STRIDE * size]);
-    let error = 0;
-    for (let k = 0; k < STRIDE * size; k += STRIDE) {
-      error = Math.max(error, part[k + LAYER[direction]] / (width * this.typicalGradient(total, k)) || 0);
-    }
-    return error;
+  /** A missed layer has at least the square of its height as its energy. This compares that with the first function's. */
+  private layerError(height: number, total: Float64Array): number {
+    const area = total[STRIDE * this.integrands.size];
+    return height ** 2 / (area * this.typicalGradient(total, 0) ** 2) || 0;
+  }
+
+  /**
+   * Gives a function that finds, on a piece of any cell, how much of the first function's change along the sides in each
+   * direction a Gauss rule misses. Its result lasts until its next call.
+   */
+  private layerFinderOn(piece: Piece, degree: number): (cell: number) => number[] {
+    const { size, mayHaveLayers, tabulator } = this.integrands;
+    const missed = [0, 0];
+    if (!mayHaveLayers) return () => missed;
+    const { points, weights } = lineRule(degree + 1);
+    const [a, b, c, d] = [
+      pointOnPiece(piece, INSET, INSET),
+      pointOnPiece(piece, 1 - INSET, INSET),
+      pointOnPiece(piece, 1 - INSET, 1 - INSET),
+      pointOnPiece(piece, INSET, 1 - INSET),
+    ];
+    // The first two sides run in the direction s. Each has its Gauss points, and then its two ends.
+    const sides = [[a, b], [d, c], [a, d], [b, c]]; // prettier-ignore
+    const fractions = [...points, 0, 1];
+    const tableOn = tabulator(
+      this.mesh,
+      packPoints(sides.flatMap(([from, to]) => fractions.map((t) => between(from, to, t)))),
+    );
+    return (cell) => {
+      const table = tableOn(cell);
+      missed.fill(0);
+      for (let side = 0; side < sides.length; side++) {
+        const dXi = sides[side][1][0] - sides[side][0][0];
+        const dEta = sides[side][1][1] - sides[side][0][1];
+        let entry = 3 * size * side * fractions.length;
+        let integral = 0;
+        for (let q = 0; q < weights.length; q++, entry += 3 * size) {
+          integral += weights[q] * (dXi * table[entry + 1] + dEta * table[entry + 2]);
+        }
+        const shortfall = Math.abs(table[entry + 3 * size] - table[entry] - integral);
+        // In a tiny piece, a point may round to a singular one, and then shows nothing.
+        if (Number.isFinite(shortfall)) missed[side >> 1] = Math.max(missed[side >> 1], shortfall);
+      }
+      return missed;
+    };
   }
 
   private typicalGradient(total: Float64Array, k: number): number {
@@ -157,14 +205,11 @@ export class CellResolver {
    * Gives a function that measures all the functions on some pieces of any cell. Its result has `STRIDE` numbers for
    * each function and then the area, and lasts until its next call.
    */
-  private samplerOn(pieces: readonly Piece[], degree: number, seeksLayers: boolean): (cell: number) => Float64Array {
+  private samplerOn(pieces: readonly Piece[], degree: number): (cell: number) => Float64Array {
     const { mesh, start, integrands } = this;
     const { size } = integrands;
     const { points, weights } = cellRule(pieces, degree + 1);
-    // To show missed layers, the corners of the piece follow the Gauss points. A triangle has its first corner twice.
-    const [a, b, c, d = a] = pieces[0];
-    const corners = seeksLayers && pieces.length === 1 ? [a, b, c, d] : [];
-    const tableOn = integrands.tabulator(mesh, Float64Array.from([...points, ...packPoints(corners)]));
+    const tableOn = integrands.tabulator(mesh, points);
     const map = new CellMap(mesh, start.cell, points);
     const result = new Float64Array(STRIDE * size + 1);
     return (cell) => {
@@ -184,7 +229,7 @@ export class CellResolver {
   }
 }
 
-/** Adds the measurements of function i to `result`, from a table at the points of a rule and perhaps at four corners. */
+/** Adds the measurements of function i to `result`, from a table at the points of a rule. */
 function measureFunction(
   table: Float64Array,
   size: number,
@@ -194,7 +239,6 @@ function measureFunction(
   result: Float64Array,
 ): void {
   const k = STRIDE * i;
-  let height = 0;
   for (let q = 0; q < weights.length; q++) {
     const entry = 3 * (q * size + i);
     const determinant = determinantAt(J, q);
@@ -206,17 +250,7 @@ function measureFunction(
     result[k + OF_DY] += weight * dy;
     result[k + OF_ENERGY] += weight * (dx * dx + dy * dy);
     result[k + OF_SQUARE] += weight * table[entry] * table[entry];
-    height = Math.max(height, Math.abs(table[entry]));
   }
-  const first = 3 * (weights.length * size + i);
-  if (first >= table.length) return;
-  const a = table[first];
-  const b = table[first + 3 * size];
-  const c = table[first + 6 * size];
-  const d = table[first + 9 * size];
-  const excess = Math.max(Math.abs(a), Math.abs(b), Math.abs(c), Math.abs(d)) - MISSED_LAYER_FACTOR * height;
-  const fallsAlongS = Math.abs(a - b) + Math.abs(d - c) > Math.abs(a - d) + Math.abs(b - c);
-  if (excess > 0) result[k + LAYER[fallsAlongS ? 0 : 1]] = excess;
 }
 
 function sumOfParts(parts: readonly Float64Array[]): Float64Array {

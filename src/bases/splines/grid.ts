@@ -14,6 +14,7 @@ import {
   sideOfFacet,
   type Mesh,
 } from '../../core/mesh/mesh.js';
+import { distanceBetween, type Point } from '../../core/mesh/point.js';
 import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import type { Spline } from '../element.js';
 import { sidesOf } from '../functions/pieces.js';
@@ -26,6 +27,9 @@ export interface Kinks {
   /** Both lines through each of these vertices. */
   readonly vertices: readonly number[];
 }
+
+/** A side with a smaller slope against an axis misses it only by round-off. */
+const MAX_SLOPE = 1e-9;
 
 /** A facet, as an interval of the axis along which it runs. */
 interface FacetOnAxis {
@@ -144,9 +148,10 @@ function readGrid(mesh: Mesh, name: string): { lines: Float64Array[]; cellRowSta
 
 function noGridError(mesh: Mesh, name: string, cell: number): InputError {
   const corners = cornerPoints(mesh, cell);
-  const isRectangle = corners.length === 4 && sidesOf(corners).every(([a, b]) => a[0] === b[0] || a[1] === b[1]);
-  const fault =
-    isRectangle && !isCurved(mesh, cell) ? 'is not in the rows of one grid' : 'is no rectangle along the axes';
+  const isAlongAxis = ([a, b]: readonly Point[]): boolean =>
+    Math.min(Math.abs(a[0] - b[0]), Math.abs(a[1] - b[1])) <= MAX_SLOPE * distanceBetween(a, b);
+  const isRectangle = corners.length === 4 && !isCurved(mesh, cell) && sidesOf(corners).every(isAlongAxis);
+  const fault = isRectangle ? 'does not belong to that of a built-in shape' : 'is no rectangle along the axes';
   return new InputError(
     `${name}: splines are products of functions of x and of y, so they need a grid, but the cell at ` +
       `${pointInCellText(mesh, cell)} ${fault}. Use the shape square, rectangle or l-shape with no distortion, ` +

@@ -50,6 +50,12 @@ function constrainPeriodicValues(
     for (const trace of tracesOn(firstFacet[edge], /* fromOtherEnd */ false)) {
       // The slot of a functional is its kind and its position along the edge.
       const mateTrace = mateTraces.find(({ slot }) => isSameSlot(slot, trace.slot));
+      if (!mateTrace && space.splineGrid) {
+        throw new InputError(
+          `${condition.place}: the splines have other knots on one side than on the other, since a line on which K ` +
+            'jumps or a condition ends meets only one of them; use continuity=0, or a basis such as lagrange.',
+        );
+      }
       if (!mateTrace) {
         throw new InputError(
           `${condition.place}: the basis has other nodes on one side than on the other; ` +

@@ -1,23 +1,25 @@
-// Finds the edges of a mesh across which coefficients jump: where the material changes, or a formula its branch.
+// Finds where the data of a problem jumps between cells: where the material changes, or a formula its branch.
 
-import { largestMagnitude } from '../../base/arrays.js';
+import { groupBy, largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { CellMap } from '../../core/mesh/mapping.js';
-import { cellOfFacet, kindOf, sideOfFacet } from '../../core/mesh/mesh.js';
+import { cellOfFacet, kindOf, sideOfFacet, type Mesh } from '../../core/mesh/mesh.js';
 import { packPoints } from '../../core/mesh/point.js';
 import { CORNERS, perKind, pointOnSide, pullInside } from '../../core/mesh/reference-cell.js';
 import { compile } from '../../formula/compile.js';
 import { angleSignsIn, branchIndicator, switchesIn } from '../../formula/switches.js';
-import { ZERO, type Expression } from '../../formula/tree.js';
+import { valueAt, ZERO, type Expression } from '../../formula/tree.js';
+import { edgePointFinder } from './edge-points.js';
 import type { Material } from './problem.js';
 import type { Setting } from './setting.js';
 
 /** Coefficients are compared at these fractions of an edge's length, and at this share of the way into each cell. */
 const FRACTIONS_ON_EDGE = [0.23, 0.77];
 const DEPTH_IN_CELL = 1e-8;
-/** Over that distance, no coefficient that a mesh resolves changes by this share of itself. */
+/** A jump is more than this share of the coefficient, and more than the coefficient changes down to the further depth. */
 const MIN_RELATIVE_JUMP = 1e-6;
+const FURTHER_DEPTH = 1e-6;
 
 /** The inner edges across which any of the formulas that `formulasOf` gives for each material has a jump. */
 export function edgesWithJump(
@@ -34,11 +36,11 @@ export function edgesWithJump(
   const width = 1 + formulasByMaterial[0].length;
 
   /** Gives a function that evaluates the kernel at some fractions along any facet, just inside its cell. */
-  const samplerAt = (fractions: readonly number[]): ((facet: number) => Float64Array) => {
+  const samplerAt = (fractions: readonly number[], depth = DEPTH_IN_CELL): ((facet: number) => Float64Array) => {
     const mapOf = perKind((kind) =>
       memoize((side: number) => {
         const points = fractions.map((t) => pointOnSide(kind, side, t));
-        return new CellMap(mesh, kind, packPoints(pullInside(CORNERS[kind], points, DEPTH_IN_CELL)));
+        return new CellMap(mesh, kind, packPoints(pullInside(CORNERS[kind], points, depth)));
       }),
     );
     const values = new Float64Array(width * fractions.length);
@@ -53,6 +55,8 @@ export function edgesWithJump(
   // The two cells of an edge run along it in opposite directions.
   const besideFirst = samplerAt(FRACTIONS_ON_EDGE);
   const besideSecond = samplerAt(FRACTIONS_ON_EDGE.toReversed());
+  const insideFirst = samplerAt(FRACTIONS_ON_EDGE, FURTHER_DEPTH);
+  const insideSecond = samplerAt(FRACTIONS_ON_EDGE.toReversed(), FURTHER_DEPTH);
   const { count, firstFacet, secondFacet } = edgesOf(mesh);
   const edges: number[] = [];
   for (let edge = 0; edge < count; edge++) {
@@ -61,18 +65,30 @@ export function edgesWithJump(
     const second = besideSecond(secondFacet[edge]);
     const isSameMaterial = ofCell[cellOfFacet(firstFacet[edge])] === ofCell[cellOfFacet(secondFacet[edge])];
     if (isSameMaterial && first[0] === second[0] && first[width] === second[width]) continue;
-    if (
-      differ(
-        first.filter((_, k) => k % width > 0),
-        second.filter((_, k) => k % width > 0),
-      )
-    )
-      edges.push(edge);
+    const deeperFirst = insideFirst(firstFacet[edge]);
+    const deeperSecond = insideSecond(secondFacet[edge]);
+    const minJump = MIN_RELATIVE_JUMP * largestMagnitude(first.filter((_, k) => k % width > 0));
+    const jumps = (value: number, k: number): boolean =>
+      k % width > 0 &&
+      Math.abs(value - second[k]) > minJump + Math.abs(value - deeperFirst[k]) + Math.abs(second[k] - deeperSecond[k]);
+    if (first.some(jumps)) edges.push(edge);
   }
   return edges;
 }
 
-function differ(first: Float64Array, second: Float64Array): boolean {
-  const minJump = MIN_RELATIVE_JUMP * largestMagnitude(first);
-  return first.some((value, k) => Math.abs(value - second[k]) > minJump);
+/** The vertices between some edges at which a formula of their boundary condition jumps. */
+export function verticesWithJump(mesh: Mesh, edges: readonly number[], formula: Expression): number[] {
+  if (switchesIn([formula]).length === 0) return [];
+  const meshEdges = edgesOf(mesh);
+  const pointsOn = edgePointFinder(mesh, [DEPTH_IN_CELL, 1 - DEPTH_IN_CELL, FURTHER_DEPTH, 1 - FURTHER_DEPTH]);
+  const limits = edges.flatMap((edge) => {
+    const values = pointsOn(edge).map(({ x, y }) => valueAt(formula, x, y));
+    return meshEdges
+      .ends(edge)
+      .map((vertex, k) => ({ vertex, value: values[k], change: Math.abs(values[k] - values[k + 2]) }));
+  });
+  const minJump = MIN_RELATIVE_JUMP * largestMagnitude(limits.map(({ value }) => value));
+  return [...groupBy(limits, ({ vertex }) => vertex)]
+    .filter(([, [a, b = a]]) => Math.abs(a.value - b.value) > minJump + a.change + b.change)
+    .map(([vertex]) => vertex);
 }

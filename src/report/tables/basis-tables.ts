@@ -6,7 +6,7 @@ import { times } from '../../base/arrays.js';
 import { briefNumber, pointText } from '../../base/text.js';
 import { conformityOf } from '../../bases/analysis/conformity.js';
 import { judgedElement, type BasisProperties } from '../../bases/analysis/properties.js';
-import { functionalText, isFunctional, isModal } from '../../bases/dofs.js';
+import { functionalText, isFunctional, isModal, isValueOrMean } from '../../bases/dofs.js';
 import { DEFAULT_TOLERANCE, functionalsOf, isMapped, type Basis, type Element } from '../../bases/element.js';
 import { ACCEPTABLE_QUADRATURE_ERROR } from '../../bases/functions/resolution.js';
 import { widestSupport } from '../../bases/splines/axis.js';
@@ -121,7 +121,7 @@ export function basisSection(
 ): Section {
   return {
     title: [properties.name, properties.description].filter(Boolean).join(': '),
-    tables: [basisPropertyTable(properties, basis), shapeFunctionTable(properties, element, formulas)],
+    tables: [basisPropertyTable(properties, basis, element), shapeFunctionTable(properties, element, formulas)],
     notes: basisCaveats(properties, judgedElement(basis, element)),
   };
 }
@@ -144,12 +144,14 @@ function rowsOfSpace({ spline, enrichments = [] }: Basis): [string, string][] {
   ];
 }
 
-function basisPropertyTable(basis: BasisProperties, space: Basis): Table {
+function basisPropertyTable(basis: BasisProperties, space: Basis, element: Element): Table {
   const degreeText = (degree: number): string => (degree < 0 ? 'none' : String(degree));
   const withoutNode = basis.bubbles ? `, ${basis.bubbles} without` : '';
   const hasCoefficients = basis.functionals.includes('coefficient');
   const nodalProperty = basis.nodal_error < DEFAULT_TOLERANCE ? 'yes' : `to ${briefNumber(basis.nodal_error, 3)}`;
   const { general_complete_degree: generalDegree } = basis;
+  const summandCount = element.dofs.filter(isValueOrMean).length;
+  const summands = hasCoefficients && summandCount < element.size ? `, by ${summandCount} of the functions` : '';
   return propertyTable([
     ['parameters', parametersText(basis.parameters)],
     ['cell', basis.cell],
@@ -162,7 +164,7 @@ function basisPropertyTable(basis: BasisProperties, space: Basis): Table {
     ...rowsOfSpace(space),
     ['tolerance', basis.tolerance === DEFAULT_TOLERANCE ? '' : briefNumber(basis.tolerance, 3)],
     ['nodal property', hasCoefficients ? 'no: dofs are coefficients' : nodalProperty],
-    ['partition of unity', basis.partition_of_unity ? 'yes' : 'no'],
+    ['partition of unity', basis.partition_of_unity ? `yes${summands}` : 'no'],
     ['conforming', space.spline ? 'on every grid' : basis.conformity],
     ['continuity', continuityText(basis)],
     ['complete degree', degreeText(basis.complete_degree)],
@@ -203,7 +205,7 @@ function basisCaveats(basis: BasisProperties, element: Element): string[] {
     );
   }
   if (basis.enrichments.length > 0)
-    notes.push('The table lists the functions of the base, and the figures are theirs.');
+    notes.push('These are the functions of the base alone, and any figures are theirs.');
   if (!isMapped(element)) notes.push('These are the functions on the reference cell. Any other cell has its own.');
   if (basis.quadrature_error > ACCEPTABLE_QUADRATURE_ERROR) {
     notes.push(`The integrals of the functions are right only to about ${briefNumber(basis.quadrature_error, 1)}.`);
@@ -229,8 +231,15 @@ export function parametersText(parameters: Readonly<Record<string, number>>): st
     .join(',');
 }
 
-/** The shape functions as an `align*` environment of amsmath, each beside its node. `formulas` are in LaTeX already. */
-export function functionsAsLatex({ nodes, dofs }: Element, formulas: readonly string[]): string {
+/**
+ * The shape functions as an `align*` environment of amsmath, each beside its node. `formulas` are in LaTeX already,
+ * and `notes` become comments.
+ */
+export function functionsAsLatex(
+  { nodes, dofs }: Element,
+  formulas: readonly string[],
+  notes: readonly string[],
+): string {
   const lines = formulas.map((formula, i) => {
     const equation = `  N_{${i + 1}} &= ${formula}`;
     const dof = dofs[i];
@@ -238,5 +247,6 @@ export function functionsAsLatex({ nodes, dofs }: Element, formulas: readonly st
     const node = nodes[i]?.map((value) => numberText(value, { latex: true })).join(', ');
     return node ? `${equation} && \\left(${node}\\right)` : equation;
   });
-  return `\\begin{align*}\n${lines.join(' \\\\\n')}\n\\end{align*}\n% The above needs \\usepackage{amsmath}.\n`;
+  const comments = notes.map((note) => `% ${note}\n`).join('');
+  return `\\begin{align*}\n${lines.join(' \\\\\n')}\n\\end{align*}\n${comments}% The above needs \\usepackage{amsmath}.\n`;
 }

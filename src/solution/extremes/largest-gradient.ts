@@ -90,18 +90,18 @@ function isSteepestAtCorner(mesh: Mesh, { degree }: LocalSolution): boolean {
 }
 
 function coarseLattice(mesh: Mesh, element: LocalSolution): Point[] {
-  const { degree, pieces } = samplingOf(element);
+  const { degree, pieces, furtherPoints = [] } = samplingOf(element);
   // A curved map makes the gradient vary about as much as one more degree would.
   const effectiveDegree = mesh.curves ? degree + 1 : degree;
   const divisions = isSteepestAtCorner(mesh, element) ? 1 : Math.min(MAX_COARSE_DIVISIONS, 2 * effectiveDegree);
   // The gradient may jump between pieces, so each piece is then sampled just inside its border.
   const staysInside = pieces.length > 1;
-  return pieces.flatMap((piece) => lobattoLattice(piece, divisions, staysInside));
+  return [...pieces.flatMap((piece) => lobattoLattice(piece, divisions, staysInside)), ...furtherPoints];
 }
 
 function fineLattice(element: LocalSolution): readonly Point[] {
-  const { pieces } = samplingOf(element);
-  if (pieces.length === 1) return lattice(element.cell, FINE_DIVISIONS);
+  const { pieces, furtherPoints = [] } = samplingOf(element);
+  if (pieces.length === 1) return [...lattice(element.cell, FINE_DIVISIONS), ...furtherPoints];
   const staysInside = true;
   return pieces.flatMap((piece) => lobattoLattice(piece, FINE_DIVISIONS_PER_PIECE, staysInside));
 }

@@ -185,14 +185,14 @@ interface StartingLattice {
 
 const startingLatticeOf = memoizePerObject((element: LocalSolution): StartingLattice => {
   const { cell: kind, nodes } = element;
-  const { pieces, degree } = samplingOf(element);
+  const { pieces, degree, furtherPoints = [] } = samplingOf(element);
   // An element whose functions are series has a high degree for quadrature, but no more ripples than a polynomial with
   // as many nodes, whose degree is about √(2·nodes).
   const rippleDegree = Math.min(degree, Math.ceil(Math.sqrt(2 * nodes.length)));
   const divisions = degree > 1 ? 2 * rippleDegree : 1;
   // The pieces are the parts of the cell on which u is smooth. Their borders are sampled too.
   const staysInside = false;
-  const points = pieces.flatMap((piece) => lobattoLattice(piece, divisions, staysInside));
+  const points = [...pieces.flatMap((piece) => lobattoLattice(piece, divisions, staysInside)), ...furtherPoints];
   const radius = degree > 1 ? LATTICE_GAP[kind] / divisions : 0;
   return {
     points,

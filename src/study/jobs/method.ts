@@ -19,6 +19,7 @@ import { warnOfImbalance } from '../../diagnostics/balance.js';
 import { findDiscontinuity, limitOrderByJumps, type Discontinuity } from '../../diagnostics/continuity.js';
 import { checkProblemAndMesh } from '../../diagnostics/setting.js';
 import { diagnoseSolved, notesOnDivergentSource } from '../../diagnostics/solved.js';
+import { warnOfUnresolvedEnrichments } from '../../diagnostics/unresolved-data.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
 import type { Optimisation } from '../../omse/sweeps.js';
 import { measureGalerkin, type Solved } from '../../poisson/figures/solved.js';
@@ -80,6 +81,7 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
       const galerkin = solveGalerkin(setting, basis, model.solver);
       const solved = timePhase('measures', () => measureGalerkin(galerkin));
       for (const warning of galerkin.field.space.warnings) warn(warning);
+      warnOfUnresolvedEnrichments(galerkin.field.space, basis, warn);
       diagnoseSolved(solved, warn);
       warnOfImbalance(solved, warn);
       return {
