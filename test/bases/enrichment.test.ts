@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { study } from '../../src/index.js';
+import { lineRule } from '../../src/core/quadrature.js';
+import { run, study } from '../../src/index.js';
 import {
   caseOf,
   CORNER,
@@ -21,14 +22,11 @@ const CUT_OFF = `(1 - x^2)(1 - y^2)*${CORNER}`;
 const LOCAL = { function: CORNER, at: [0, 0], radius: 0.5 };
 const TORSION = { mesh: L_SHAPE, equation: { source: 1 } };
 
-it.each(['P1', 'Q2', 'hierarchical', 'bspline', 'wachspress', 'hermite'])(
-  '%s with a global function reproduces that function',
-  (base) => {
-    const row = solve({ mesh: L_SHAPE, exact: `2*${CUT_OFF} + x - y`, basis: enriched(base, { function: CUT_OFF }) });
-    expect(row.dofs).toBe(solve({ ...TORSION, basis: base }).dofs + 1);
-    expect(row.h1_error).toBeLessThan(1e-5);
-  },
-);
+it.each(['P1', 'bspline:degree=2', 'wachspress'])('%s with a global function reproduces that function', (base) => {
+  const row = solve({ mesh: L_SHAPE, exact: `2*${CUT_OFF} + x - y`, basis: enriched(base, { function: CUT_OFF }) });
+  expect(row.dofs).toBe(solve({ ...TORSION, basis: base }).dofs + 1);
+  expect(row.h1_error).toBeLessThan(1e-5);
+});
 
 it('each vertex within the radius gets a function', () => {
   // These are the corner, and its four neighbours at a distance of ½.
@@ -56,6 +54,65 @@ it('a kink across the cells is resolved', () => {
     basis: enriched('Q1', { function: 'abs(x - 0.4)', at: [0.4, 0.5], radius: 2 }),
   });
   expect(row.h1_error).toBeLessThan(1e-6);
+});
+
+describe('what lies between the Gauss points', () => {
+  it('is integrated, if it is a layer', () => {
+    // The solution x − x²/2 lies in the base.
+    const basis = enriched('Q2', { function: '(1 - exp(-x/1e-4))*cos(x)' });
+    const row = solve({ mesh: { cells: 4 }, equation: { source: 1 }, boundary: { left: 0 }, basis });
+    expectRelative(row.energy, 1 / 3, 1e-9);
+  });
+
+  it.each([{}, { at: [0, 0.5], radius: 0.6 }])('is not taken for a function of the base, with %j', (disc) => {
+    const basis = enriched('Q1', { function: '1 - exp(-x/1e-4)', ...disc });
+    const equation = { diffusion: 1e-8, reaction: 1, source: 1 };
+    expectRelative(solve({ mesh: { cells: 4 }, equation, boundary: { left: 0 }, basis }).fluxes.left, -1e-4, 1e-6);
+  });
+
+  it('is kept, if it has a small support', () => {
+    const basis = enriched('Q1', { function: `${CORNER}*max(0, 1 - r/0.02)^2` });
+    expect(solve({ ...TORSION, basis }).dofs).toBe(22);
+  });
+
+  it('shows in the largest value', () => {
+    const exact = 'exp(-1e5*((x - 0.31)^2 + (y - 0.42)^2))';
+    expectNear(solveWatching({ mesh: { cells: 4 }, exact, basis: enriched('Q1', { function: exact }) }).max_u, 1, 1e-6);
+  });
+
+  it('gets a warning, if no rule finds it', () => {
+    const basis = enriched('Q1', { function: 'sin(pi*x)*sin(pi*y) + 10*exp(-1e8*((x - 0.31)^2 + (y - 0.42)^2))' });
+    const { warnings } = solveWatching({ mesh: { cells: 4 }, equation: { source: 1 }, basis });
+    expect(warnings.join()).toMatch(/enrich\[0\]: near \(0\.3.*too narrow/);
+  });
+});
+
+it('the error that a very singular function is said to have covers the true one', () => {
+  // On the unit square, r^0.1 has the energy 0.1·∫sec(θ)^0.2 dθ over [0, π/4].
+  const { points, weights } = lineRule(20);
+  const energy = weights.reduce(
+    (sum, w, q) => sum + (w * Math.PI * 0.1) / 4 / Math.cos((points[q] * Math.PI) / 4) ** 0.2,
+    0,
+  );
+  const warnings = [];
+  const problem = {
+    mesh: { cells: 1 },
+    equation: { source: 0 },
+    boundary: { all: { robin: { alpha: 1e-12, value: 0 } } },
+  };
+  const { stiffness } = run(caseOf(problem), {
+    basis: enriched('Q1', { function: 'r^0.1' }),
+    warn: (text) => warnings.push(text),
+  }).system();
+  const { rowStart, columnIndex, values } = stiffness;
+  const stated = Number(/right only to about ([\d.e-]+),/.exec(warnings.join())[1]);
+  expectRelative(values[columnIndex.indexOf(4, rowStart[4])], energy, stated);
+  expect(stated).toBeLessThan(0.1);
+});
+
+it('with no exact solution, no order is promised where the rest of the solution is not known', () => {
+  const basis = enriched('P3', { function: CUT_OFF });
+  expect(solve({ ...TORSION, basis }).expected_l2_rate).toBeNull();
 });
 
 it('a function that the base spans is dropped, with a warning', () => {

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { describeBasis } from '../../src/index.js';
 import {
   basisOf,
   expectNear,
@@ -6,6 +7,7 @@ import {
   L_SHAPE,
   messageOf,
   solve,
+  solveWatching,
   sumOfFluxes,
   WAVE,
 } from '../support/helpers.js';
@@ -54,6 +56,30 @@ it('they have a kink where K jumps', () => {
   expect(row.h1_error).toBeLessThan(1e-9);
   expect(row.dofs).toBe(9 * 7);
 });
+
+it('they break where Dirichlet data jumps', () => {
+  const boundary = { left: 0, right: 0, bottom: 0, top: 'x < 0.5 ? 0 : sin(pi*x)' };
+  const { probes } = solveWatching({ mesh: { cells: 8 }, boundary, probes: [[0.5, 0.5]], basis: 'bspline:degree=9' });
+  // By symmetry, this is half of what sin(πx) on the whole side gives.
+  expectRelative(probes[0].u, Math.sinh(Math.PI / 2) / (2 * Math.sinh(Math.PI)), 0.01);
+});
+
+it.each([
+  ['x > 0.5 ? 1 : 0', 2.5],
+  ['max(0, x - 0.5)', 3.5],
+  ['max(0, x - 0.5)^2', 4.5],
+])('quintics with the source %s are expected to have order %d', (source, order) => {
+  const problem = { mesh: { cells: 4 }, equation: { source }, boundary: { left: 0, right: 0 } };
+  expect(solve({ ...problem, basis: 'bspline:degree=5' }).expected_l2_rate).toBe(order);
+});
+
+// These are from SciPy's B-splines.
+it.each([
+  [6, 2.6631e22],
+  [8, 7.99e33],
+])('the Gram condition of degree %d is %d', (degree, condition) =>
+  expectRelative(describeBasis(`bspline:degree=${degree}`).gram_condition, condition, 1e-3),
+);
 
 it('they join across periodic sides', () => {
   const errorOn = (cells) =>

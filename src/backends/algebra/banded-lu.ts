@@ -1,5 +1,4 @@
-import { times } from '../../base/arrays.js';
-import { matrixOfRows } from '../../core/algebra/builder.js';
+import { MatrixBuilder } from '../../core/algebra/builder.js';
 import type { SparseMatrix } from '../../core/algebra/sparse.js';
 
 /** The entries of such a matrix are at most 1, so a smaller one is lost in round-off. */
@@ -47,13 +46,16 @@ export class Triangle {
   /** The band is negative for a lower triangle. */
   constructor(n: number, band: number, entry: (i: number, j: number) => number) {
     this.isLower = band < 0;
-    const rows = times(n, (i) =>
-      times(Math.abs(band), (k) => i + Math.sign(band) * (k + 1))
-        .filter((j) => j >= 0 && j < n && Math.abs(entry(i, j)) > NEGLIGIBLE_ENTRY)
-        .map((j) => [j, entry(i, j)] as const),
-    );
-    this.rest = matrixOfRows(rows, n);
-    this.inverseDiagonal = Float64Array.from(rows, (_, i) => 1 / entry(i, i));
+    const builder = new MatrixBuilder(n, n, n * Math.abs(band));
+    this.inverseDiagonal = new Float64Array(n);
+    for (let i = 0; i < n; i++) {
+      for (let j = Math.max(0, Math.min(i + 1, i + band)); j < Math.min(n, Math.max(i, i + band + 1)); j++) {
+        if (Math.abs(entry(i, j)) > NEGLIGIBLE_ENTRY) builder.add(j, entry(i, j));
+      }
+      builder.finishRow();
+      this.inverseDiagonal[i] = 1 / entry(i, i);
+    }
+    this.rest = builder.build();
   }
 
   /** Solves in place with the block of the rows and columns from `first` to below `end`. Unknown i is x[shift + i]. */

@@ -9,6 +9,7 @@
 // axis. The points are those of Demko (1985), at which interpolation is as stable as it can be.
 
 import { dot } from '../../base/arrays.js';
+import { memoize } from '../../base/cache.js';
 import { SplineAxis, type Site } from '../../bases/splines/axis.js';
 import { SplineGrid } from '../../bases/splines/grid.js';
 import { multiplyVector, type SparseMatrix } from '../../core/algebra/sparse.js';
@@ -71,7 +72,7 @@ function lowOrderPreconditioner(
 ): Preconditioner {
   const { workspace, size } = system;
   const { dofRowStart } = grid;
-  const sites = grid.axes.map(demkoSites);
+  const sites = grid.axes.map(memoize(demkoSites));
   const [inX, inY] = grid.axes.map((axis, k) => axis.collocation(sites[k]));
   const lowOrder = constrainRows(workspace, linearStiffness(system, grid, sites, diagonalOf), constraints);
   const cycle = inOriginalOrder(algebraicMultigrid(workspace, lowOrder));

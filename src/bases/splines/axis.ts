@@ -31,7 +31,6 @@ export class SplineAxis {
   private readonly knotLines: Int32Array;
   /** Where the lines are, for the purpose of the functions. Equally spaced ones are at whole numbers. */
   private readonly positions: Float64Array;
-  private readonly localKnots: Float64Array;
   private grevilleFactors?: BandedLu;
 
   /** `continuities` has an entry for each line. Those of the two ends are ignored. */
@@ -53,7 +52,6 @@ export class SplineAxis {
     }
     this.knotLines = Int32Array.from(knotLines);
     this.size = knotLines.length - 1 - degree;
-    this.localKnots = new Float64Array(2 * degree);
     this.greville = times(this.size, (k) => this.grevilleSite(k));
   }
 
@@ -73,15 +71,15 @@ export class SplineAxis {
     return t === 1 ? lines[interval + 1] : lines[interval] + t * (lines[interval + 1] - lines[interval]);
   }
 
-  /** The 2p knots that decide the functions of an interval, with that interval as [0, 1]. They last until the next call. */
-  knotsAround(interval: number): Float64Array {
-    const { positions, knotLines, localKnots } = this;
+  /** The 2p knots that decide the functions of an interval, with that interval as [0, 1]. */
+  knotsAround(interval: number, out = new Float64Array(2 * this.degree)): Float64Array {
+    const { positions, knotLines } = this;
     const width = positions[interval + 1] - positions[interval];
     const firstKnot = this.firstFunction[interval] + 1;
-    for (let k = 0; k < localKnots.length; k++) {
-      localKnots[k] = (positions[knotLines[firstKnot + k]] - positions[interval]) / width;
+    for (let k = 0; k < out.length; k++) {
+      out[k] = (positions[knotLines[firstKnot + k]] - positions[interval]) / width;
     }
-    return localKnots;
+    return out;
   }
 
   /** The matrix of the functions at one site for each, factored. Its inverse takes values there to coefficients. */
@@ -94,7 +92,8 @@ export class SplineAxis {
   valuesAt({ interval, t }: Site): Float64Array {
     const table = new Float64Array(2 * (this.degree + 1));
     evaluateBSplines(this.knotsAround(interval), t, table, 0);
-    return table.filter((_, k) => k % 2 === 0);
+    for (let k = 1; k <= this.degree; k++) table[k] = table[2 * k];
+    return table.subarray(0, this.degree + 1);
   }
 
   /**

@@ -77,7 +77,10 @@ export class SplineGrid {
       continuities[0][widthOf(j)] = 0;
       continuities[1][j] = 0;
     }
-    const [alongX, alongY] = lines.map((coordinates, axis) => new SplineAxis(coordinates, degree, continuities[axis]));
+    const alongX = new SplineAxis(lines[0], degree, continuities[0]);
+    // Equal axes are one object, so that what is worked out for it is worked out once.
+    const areEqual = [lines, continuities].every(([ofX, ofY]) => String(ofX) === String(ofY));
+    const alongY = areEqual ? alongX : new SplineAxis(lines[1], degree, continuities[1]);
     this.axes = [alongX, alongY];
 
     // A row of functions is as long as the lowest row of cells that it reaches.

@@ -29,10 +29,11 @@ export function splineSpace(mesh: Mesh, { name }: Basis, spline: Spline, kinks?:
       const [alongX, alongY] = grid.axes;
       const tabulateProducts = productTabulator(spline.degree, points);
       const table = new Float64Array((3 * uniform.size * points.length) / 2);
+      const [knotsInX, knotsInY] = times(2, () => new Float64Array(2 * spline.degree));
       return (cell) => {
         tabulateProducts(
-          alongX.knotsAround(grid.intervalOf(cell, 0)),
-          alongY.knotsAround(grid.intervalOf(cell, 1)),
+          alongX.knotsAround(grid.intervalOf(cell, 0), knotsInX),
+          alongY.knotsAround(grid.intervalOf(cell, 1), knotsInY),
           table,
         );
         return table;
@@ -95,7 +96,7 @@ class SplineSpace extends BasisSpace {
       const { axis, interval, line, isBackward } = this.splineGrid.placeOf(facet);
       if (!grid.breaksAt(facet)) throw new Error('splines can be constrained only where they break.');
       const along = grid.axes[axis];
-      const knots = along.knotsAround(interval).slice();
+      const knots = along.knotsAround(interval);
       return times(along.degree + 1, (local): TraceFunctional => {
         // Two periodic sides have the same functions if those have the same Greville points.
         const t = sumOf(knots.subarray(local, local + along.degree), Number) / along.degree;

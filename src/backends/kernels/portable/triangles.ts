@@ -8,21 +8,32 @@
 import { axpy } from './primitives.js';
 import type { i32 } from './types.js';
 
+/** Along a row, each step waits for the one before it. So the steps of this many rows are taken in turn. */
+const ROWS_AT_ONCE: i32 = 8;
+
 /** Solves along each of the rows first ≤ j < end. */
 // prettier-ignore
 export function solveAlongRows(
   first: i32, end: i32, start: Int32Array, indices: Int32Array, values: Float64Array, inverseDiagonal: Float64Array,
   direction: i32, tableStart: Int32Array, table: Float64Array,
 ): void {
-  for (let j = first; j < end; j++) {
-    const row = tableStart[j];
-    const length = tableStart[j + 1] - row;
-    for (let i = direction > 0 ? 0 : length - 1; i >= 0 && i < length; i += direction) {
-      let sum = table[row + i];
-      for (let k = start[i]; k < start[i + 1]; k++) {
-        if (indices[k] < length) sum -= values[k] * table[row + indices[k]];
+  for (let firstRow = first; firstRow < end; firstRow += ROWS_AT_ONCE) {
+    const endRow = firstRow + ROWS_AT_ONCE < end ? firstRow + ROWS_AT_ONCE : end;
+    const longest = tableStart[firstRow + 1] - tableStart[firstRow];
+    for (let i = direction > 0 ? 0 : longest - 1; i >= 0 && i < longest; i += direction) {
+      const firstEntry = start[i];
+      const endEntry = start[i + 1];
+      const scale = inverseDiagonal[i];
+      for (let j = firstRow; j < endRow; j++) {
+        const row = tableStart[j];
+        const length = tableStart[j + 1] - row;
+        if (i >= length) break;
+        let sum = table[row + i];
+        for (let k = firstEntry; k < endEntry; k++) {
+          if (indices[k] < length) sum -= values[k] * table[row + indices[k]];
+        }
+        table[row + i] = sum * scale;
       }
-      table[row + i] = sum * inverseDiagonal[i];
     }
   }
 }
