@@ -16,7 +16,9 @@ export function shapesOf(mesh: Mesh, { onCells }: Element): Shapes {
   return onCells ? onCells.shapesOn(mesh) : new ShapeIndex(mesh);
 }
 
-/** Gives a function that tabulates an element at some reference points of any cell. A table lasts until the next call. */
+/**
+ * Gives a function that tabulates an element at some reference points of any cell. A table lasts until the next call.
+ */
 export function cellTabulator(mesh: Mesh, element: Element, points: Float64Array): (cell: number) => Float64Array {
   if (element.onCells) return keepingTables(element.onCells.tabulator(mesh, points), shapesOf(mesh, element));
   const parentTable = tabulate(parentOf(element), points);

@@ -60,7 +60,9 @@ export function warnOfUnresolvedData(setting: Setting, warn: Warn, alreadyWarned
   }
 }
 
-/** Warns for each function that enriches a space, and has such a feature between the points of the space's own rules. */
+/**
+ * Warns for each function that enriches a space, and has such a feature between the points of the space's own rules.
+ */
 export function warnOfUnresolvedEnrichments(space: BasisSpace, { name, enrichments = [] }: Basis, warn: Warn): void {
   const { mesh } = space;
   for (const enrichment of enrichments) {

@@ -38,7 +38,9 @@ const fittedTo = memoizePerObject((element: Element) =>
   }),
 );
 
-/** The edges across which K jumps or that have a condition, and the vertices at which a constraint on u ends or jumps. */
+/**
+ * The edges across which K jumps or that have a condition, and the vertices at which a constraint on u ends or jumps.
+ */
 function kinksOf(setting: Setting): Kinks {
   const { mesh, boundary } = setting;
   const meshEdges = edgesOf(mesh);

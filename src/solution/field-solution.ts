@@ -12,7 +12,9 @@ import { centreOf, distanceBetween, packPoints } from '../core/mesh/point.js';
 import type { Piece } from '../core/quadrature.js';
 import { mapElements, type CellCoefficients, type LocalSolution, type Solution } from './solution.js';
 
-/** An unmapped solution is sampled as a polynomial of up to so many degrees more than its basis on the reference cell. */
+/**
+ * An unmapped solution is sampled as a polynomial of up to so many degrees more than its basis on the reference cell.
+ */
 const FURTHER_SAMPLING_DEGREES = 2;
 
 /**

@@ -59,9 +59,15 @@ it('they have a kink where K jumps', () => {
 
 it('they break where Dirichlet data jumps', () => {
   const boundary = { left: 0, right: 0, bottom: 0, top: 'x < 0.5 ? 0 : sin(pi*x)' };
-  const { probes } = solveWatching({ mesh: { cells: 8 }, boundary, probes: [[0.5, 0.5]], basis: 'bspline:degree=9' });
-  // By symmetry, this is half of what sin(πx) on the whole side gives.
-  expectRelative(probes[0].u, Math.sinh(Math.PI / 2) / (2 * Math.sinh(Math.PI)), 0.01);
+  const { probes, dofs } = solveWatching({
+    mesh: { cells: 8 },
+    boundary,
+    probes: [[0.5, 0.5]],
+    basis: 'bspline:degree=9',
+  });
+  // By symmetry, this is half of what sin(πx) on the whole side gives. The jump leaves an error of order h/p.
+  expectRelative(probes[0].u, Math.sinh(Math.PI / 2) / (2 * Math.sinh(Math.PI)), 0.05);
+  expect(dofs).toBe((17 + 8) * 17);
 });
 
 it.each([

@@ -240,6 +240,20 @@ describe('Compare', () => {
   });
 });
 
+it('Element draws splines as surfaces, and Compare runs them', async () => {
+  const page = await open();
+  await write(page, 'mesh: { cells: 2 }\nexact: exp(x)*sin(2y)\nbasis: [bspline, direct-serendipity, hierarchical]');
+  await clickTab(page, 'Element');
+  await page.locator('#element-name').selectOption('bspline');
+  await expectText(page, '#element-details').toContain('continuous derivatives');
+  await page.getByLabel('Surfaces').check();
+  await expectText(page, '#functions').toContain('Red: positive');
+  await page.reload();
+  expect(await page.getByLabel('Surfaces').isChecked()).toBe(true);
+  await clickTab(page, 'Compare');
+  await expectText(page, '#comparison').toContain('direct-serendipity');
+});
+
 it.each([1360, 360])('Element has the figures of a basis next to its sliders, at a width of %i', async (width) => {
   const page = await open({ width });
   await clickTab(page, 'Element');

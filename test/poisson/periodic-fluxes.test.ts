@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { valueDofsOn } from '../../src/bases/traces.js';
+import { valueDofsOn } from '../../src/bases/space.js';
 import { describeImbalance } from '../../src/diagnostics/balance.js';
 import { measureGalerkin } from '../../src/poisson/figures/solved.js';
 import { solveGalerkin } from '../../src/poisson/solve.js';

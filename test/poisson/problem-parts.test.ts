@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { traceFinder } from '../../src/bases/traces.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../src/core/mesh/edges.js';
 import { vertexCount, vertexPoint, type Mesh } from '../../src/core/mesh/mesh.js';
 import { parseExpression } from '../../src/formula/parsing/parse.js';
@@ -123,7 +122,7 @@ describe('the cubic Hermite element', () => {
   it('has a value and a tangential derivative at each end of a facet', () => {
     const { setting, space } = withBottom('0');
     const facet = edgesOf(space.mesh).firstFacet[setting.boundary.parts[0].edges[0]];
-    const traces = traceFinder(space)(facet, false);
+    const traces = space.traceFinder()(facet, false);
     expect(traces.map(({ order }) => order).sort()).toEqual([0, 0, 1, 1]);
     for (const { order, factors, terms } of traces) {
       expect(terms).toHaveLength(1);

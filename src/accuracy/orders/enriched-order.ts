@@ -3,8 +3,8 @@
 // that is 1 round any point inside its disc, as well as linear functions allow (Babuška and Banerjee, 2012).
 //
 // With an exact solution, the exponent of that remainder is measured. Without one, u has a term r^λ·g(θ) for each
-// exponent λ of a corner, and the term is supplied if some f is that very function near the corner. The adjoint solution
-// has those terms in either case. An f that matches such a term may still leave one of the exponent λ + 1.
+// exponent λ of a corner, and the term is supplied if some f is that very function near the corner. The adjoint
+// solution has those terms in either case. An f that matches such a term may still leave one of the exponent λ + 1.
 
 import { euclideanNorm, extendOrthonormal, orthogonalise } from '../../backends/algebra/dense.js';
 import { times } from '../../base/arrays.js';
@@ -155,8 +155,8 @@ function withDoubt(singularity: Singularity, doubt: string): Remainder {
 
 /**
  * The exponent of the strongest singular term of u that no combination of some functions has; ∞ if there is none, and
- * undefined if it cannot be told. High Taylor terms see only the singular part of a function (see powers.ts). So at each
- * radius, those of u are fitted by those of the functions, and the misfit falls with the exponent.
+ * undefined if it cannot be told. High Taylor terms see only the singular part of a function (see powers.ts). So at
+ * each radius, those of u are fitted by those of the functions, and the misfit falls with the exponent.
  */
 function exponentOfRemainder(
   u: Expression,

@@ -120,7 +120,9 @@ function degreeOnMesh(
   return degree;
 }
 
-/** The functions of an unmapped element on a cell or, unless cells stay distorted, on the one that its children tend to. */
+/**
+ * The functions of an unmapped element on a cell or, unless cells stay distorted, on the one that its children tend to.
+ */
 function unmappedOn(mesh: Mesh, cell: number, element: Element, staysDistorted: boolean): Element {
   if (staysDistorted || element.cell === 'triangle') return elementOnCell(element, mesh, cell);
   const [a, b, c, d] = cornerPoints(mesh, cell);

@@ -59,7 +59,9 @@ export function limitOrderOfSplines(
   ];
   const edge = smoothEdgeAmong(edgesWithJump(setting, branchOf));
   if (edge === undefined) return smooth;
-  const note = `${name} may be smoother than the solution at ${placeOf(edge)}, where the data switches, so no order is promised.`;
+  const note =
+    `${name} may be smoother than the solution at ${placeOf(edge)}, where the data switches, so no ` +
+    'order is promised.';
   return { order: null, note };
 }
 

@@ -74,7 +74,8 @@ export class SplineMatrix {
 
   /** Adds a part of the row sums, which are integrated on their own. */
   addRowSums(part: Float64Array | undefined): void {
-    part?.forEach((sum, dof) => (this.rowSums[dof] += sum));
+    if (!part) return;
+    for (let dof = 0; dof < part.length; dof++) this.rowSums[dof] += part[dof];
   }
 
   /** target −= A·x */
@@ -112,7 +113,9 @@ export class SplineMatrix {
   /** The diagonal entry of a dof. */
   diagonalAt(dof: number): number {
     let diagonal = this.rowSums[dof];
-    this.forEachCoupling(dof, (_, coupling) => (diagonal -= coupling));
+    this.forEachCoupling(dof, (_, coupling) => {
+      diagonal -= coupling;
+    });
     return diagonal;
   }
 

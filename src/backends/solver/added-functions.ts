@@ -30,8 +30,12 @@ export function withAddedFunctions(
   const { workspace, space } = constrained.system;
   // The local functions of a linear base are such differences already, and the smoother copes with them.
   const blocks = space.blocks.filter(({ element }) => element.furtherSharedDofs);
-  if (blocks.length === 0 || elementsOf(space).every(({ skeleton, cell }) => skeleton.length === CORNERS[cell].length))
+  if (
+    blocks.length === 0 ||
+    elementsOf(space).every(({ skeleton, cell }) => skeleton.length === CORNERS[cell].length)
+  ) {
     return preconditioner;
+  }
   const P = takeRows(workspace, differencesFromInterpolants(constrained, blocks), matrix.layout.rowAt);
   const R = transposeOf(workspace, P);
   const coarse = workspace.scoped(() =>

@@ -64,6 +64,17 @@ function diagonalEntry({ rowStart, columnIndex, values }: SparseMatrix, row: num
   return values[columnIndex.indexOf(row, rowStart[row])];
 }
 
+/** What the kernels of portable/triangles.ts take after their range. */
+type TriangleArguments = readonly [
+  Int32Array,
+  Int32Array,
+  Float64Array,
+  Float64Array,
+  number,
+  Int32Array,
+  Float64Array,
+];
+
 /** A dof that is no spline's is preconditioned by its diagonal entry alone. */
 function lowOrderPreconditioner(
   { system, constraints }: ConstrainedSystem,
@@ -82,7 +93,7 @@ function lowOrderPreconditioner(
   const unknowns = vector.subarray(0, constraints.unknowns);
   const tableStart = workspace.copy(dofRowStart);
   const rows = dofRowStart.length - 1;
-  const argumentsOf = ({ rest, inverseDiagonal, isLower }: Triangle) => {
+  const argumentsOf = ({ rest, inverseDiagonal, isLower }: Triangle): TriangleArguments => {
     const entries = [
       workspace.copy(rest.rowStart),
       workspace.copy(rest.columnIndex),
@@ -95,8 +106,9 @@ function lowOrderPreconditioner(
     const ofRows = alongX.map(argumentsOf);
     const ofColumns = alongY.map(argumentsOf);
     return () => {
-      for (const triangle of ofRows)
+      for (const triangle of ofRows) {
         workspace.run('solveAlongRows', rangeBounds(rows, MIN_LINES_IN_RANGE), ...triangle);
+      }
       for (const triangle of ofColumns) {
         workspace.run('solveAlongColumns', rangeBounds(dofRowStart[1], MIN_LINES_IN_RANGE), ...triangle, rows);
       }

@@ -92,7 +92,10 @@ export function sampleSide(element: Element, side: number, isReversed: boolean):
   return { element, functions, label: `side from ${sideEnds(cell, side).map(nodeText).join(' to ')}` };
 }
 
-/** A mesh of one cell with one of its sides on the test edge. With no `taper` it is an affine image of the reference cell. */
+/**
+ * A mesh of one cell with one of its sides on the test edge. With no `taper` it is an affine image of the reference
+ * cell.
+ */
 function testCell(kind: CellKind, side: number, hand: Hand, taper: number): Mesh {
   const [from, to] = sideEnds(kind, side);
   const leftNormal: Point = [-TEST_EDGE[1], TEST_EDGE[0]];

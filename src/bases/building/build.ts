@@ -81,7 +81,8 @@ export function buildElement(
   if ('harmonic' in definition) {
     return withInteriorFunctions(buildHarmonic(definition, context), readBubbles(scopeOn(definition.cell)));
   }
-  // A mean takes its kind of cell from its parts, and any other definition without one is refused or is a quadrilateral.
+  // A mean takes its kind of cell from its parts, and any other definition without one is refused or is a
+  // quadrilateral.
   const scope = scopeOn(definition.cell === 'triangle' ? 'triangle' : 'quad');
   const polygons = definition.pieces?.map((corners, k) =>
     atPlace(`pieces[${k}]`, () => corners.map((corner) => readPoint(corner, scope))),

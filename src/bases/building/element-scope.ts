@@ -64,7 +64,9 @@ export function elementScope(
   };
 }
 
-/** A scope with parameters, built-in `names`, and the formulas under `define`. The author's names hide built-in ones. */
+/**
+ * A scope with parameters, built-in `names`, and the formulas under `define`. The author's names hide built-in ones.
+ */
 export function scopeWithDefinitions(
   parameters: Scope,
   names: ReadonlyMap<string, Expression>,

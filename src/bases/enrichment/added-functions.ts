@@ -48,7 +48,7 @@ const gradientKernelOf = memoizePerObject(({ formula }: Enrichment): Kernel => {
 
 /** f at each vertex of a mesh, or NaN until it is needed. */
 const vertexValuesOf = memoizePerObject((mesh: Mesh) =>
-  memoizePerObject((_: Enrichment) => new Float64Array(vertexCount(mesh)).fill(NaN)),
+  memoizePerObject<Enrichment, Float64Array>(() => new Float64Array(vertexCount(mesh)).fill(NaN)),
 );
 
 /**
@@ -80,8 +80,9 @@ export function addedTabulator(
     for (let k = 0; k < remainder.length; k++) remainder[k] = whole[k];
     for (let corner = 0; corner < cornerCount; corner++) {
       const vertex = mesh.corners[facetOf(cell, corner)];
-      if (Number.isNaN(atVertices[vertex]))
+      if (Number.isNaN(atVertices[vertex])) {
         atVertices[vertex] = valueInCell(kernel, vertexPoint(mesh, vertex), mesh, cell);
+      }
       const atCorner = atVertices[vertex];
       for (let q = 0; q < count; q++) {
         const hat = 3 * (q * cornerCount + hatIndex[corner]);

@@ -30,7 +30,9 @@ const MIN_NEW_SHARE = { local: 1e-6, global: 1e-8 };
 /** Below this share of f, what is left of f − I f is round-off. */
 const ROUND_OFF = 1e-13;
 
-/** A thin layer, or a function with a small support, shows only at such shares of the way from a corner to the centre. */
+/**
+ * A thin layer, or a function with a small support, shows only at such shares of the way from a corner to the centre.
+ */
 const DEPTHS_AT_CORNERS = [1e-1, 1e-2, 1e-3, 1e-5, 1e-8];
 
 /** The state of a carrier's function. */
@@ -97,8 +99,9 @@ function isUndecided(
   carrier: number,
 ): boolean {
   for (let k = 0; k < states.length; k++) {
-    if (suits(enrichments[k], corner) && (states[k][carrier] === UNDECIDED || states[k][carrier] === SPANNED))
+    if (suits(enrichments[k], corner) && (states[k][carrier] === UNDECIDED || states[k][carrier] === SPANNED)) {
       return true;
+    }
   }
   return false;
 }

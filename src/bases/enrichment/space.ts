@@ -40,12 +40,12 @@ const POINTS_ON_FACET = 7;
 /** Throws an `InputError` for a function that the space cannot have. `name` is that of the basis. */
 export function enrichedSpace(base: BasisSpace, name: string, enrichments: readonly Enrichment[]): BasisSpace {
   return atPlace(name, () => {
-    const all = selectFunctions(base, enrichments);
-    const selected = all.filter(({ count }) => count > 0);
+    const selections = selectFunctions(base, enrichments);
+    const selected = selections.filter(({ count }) => count > 0);
     const builder = new ElementBuilder(base.mesh, selected);
     const blocks = splitBlocks(base.blocks, (cell, { element }) => builder.elementOn(cell, element));
     const space = new EnrichedSpace(base, blocks, name, selected);
-    const dropped = all.filter(({ count, spannedCount }) => count === 0 || spannedCount > 0).map(droppedText);
+    const dropped = selections.filter(({ count, spannedCount }) => count === 0 || spannedCount > 0).map(droppedText);
     const warnings = [...dropped, ...builder.quadratureWarnings()];
     space.warnings.push(...base.warnings, ...warnings.map((warning) => `${name}: ${warning}`));
     return space;
@@ -87,7 +87,9 @@ class ElementBuilder {
   private readonly switchLines: SwitchLines[];
   /** The corners at which the current cell has a function of each enrichment, one bit for each from `GLOBAL` on. */
   private readonly masks: Uint8Array;
-  private readonly variantsOf = memoize((_: Element) => memoize((_: readonly Piece[]) => new Map<string, Element>()));
+  private readonly variantsOf = memoize<Element, (pieces: readonly Piece[]) => Map<string, Element>>(() =>
+    memoize(() => new Map()),
+  );
   private readonly resolversOf = memoize(({ cell: kind, pieces }: Element) =>
     this.selected.map(({ enrichment, height }) => {
       const tabulator = addedFunctionsTabulator(kind, [{ enrichment, corner: GLOBAL }]);

@@ -136,9 +136,10 @@ export class SwitchLines {
       const sides = [between(from, to, before), after === 1 ? to : between(from, to, after)];
       const [first, second] = valuesOf(this.formula, packPoints(sides));
       if (!(Math.abs(first - second) > MIN_JUMP * this.height)) continue;
+      const place = roundedPointText(sides[0], distanceBetween(from, to) / 100);
       throw new InputError(
-        `it jumps by ${briefNumber(Math.abs(first - second), 3)} at ${roundedPointText(sides[0], distanceBetween(from, to) / 100)}, ` +
-          'inside the domain; make it continuous there. The cut of an angle must lie outside the domain, or along a slit.',
+        `it jumps by ${briefNumber(Math.abs(first - second), 3)} at ${place}, inside the domain; make it continuous ` +
+          'there. The cut of an angle must lie outside the domain, or along a slit.',
       );
     }
   }

@@ -28,12 +28,12 @@ const COEFFICIENT_ROUND_OFF = 1e-10;
 /** The nodal basis of the span of some modal functions. Its `formulas`, for display, are those of the modal ones. */
 export function modalBasis(cell: CellKind, modes: Modes, pieces: readonly Piece[], tolerance: number): DualBasis {
   const { ofVertices, ofSides, interior } = modes;
-  const all = [...ofVertices, ...ofSides.flat(), ...interior];
-  const formulas = all.map(({ formula }) => formula);
+  const orderedModes = [...ofVertices, ...ofSides.flat(), ...interior];
+  const formulas = orderedModes.map(({ formula }) => formula);
   checkVertexTraces(cell, ofVertices, tolerance);
 
   const positions = positionsOnEdge(cell, ofSides[0]);
-  const interiorFunctions = formulaFunctions(cell, formulas.slice(all.length - interior.length));
+  const interiorFunctions = formulaFunctions(cell, formulas.slice(orderedModes.length - interior.length));
   const nodes = [
     ...CORNERS[cell],
     ...ofSides.flatMap((_, side) => positions.map((t) => pointOnSide(cell, side, t))),
@@ -43,13 +43,13 @@ export function modalBasis(cell: CellKind, modes: Modes, pieces: readonly Piece[
   const functions = atPlace('functions', () => dualFunctions(cell, nodal, formulas, pieces));
 
   // Row i gives the coefficient of function i from the values at the nodes.
-  const fromValues = inverse(new Matrix(modeValues(cell, all, nodes)).transpose()).to2DArray();
+  const fromValues = inverse(new Matrix(modeValues(cell, orderedModes, nodes)).transpose()).to2DArray();
   const coefficients = [
     ...edgeCoefficients(cell, modes, positions, tolerance),
-    ...interiorCoefficients(cell, nodes, fromValues.slice(all.length - interior.length)),
+    ...interiorCoefficients(cell, nodes, fromValues.slice(orderedModes.length - interior.length)),
   ];
   const functionals = nodal.map((dof, i): FunctionalDof => {
-    const { listedAt } = all[i];
+    const { listedAt } = orderedModes[i];
     if (i < ofVertices.length) return { ...dof, listedAt };
     return { ...dof, replaces: { ...coefficients[i - ofVertices.length], listedAt } };
   });

@@ -40,10 +40,14 @@ export interface Modes {
   readonly incompatible: readonly Mode[];
 }
 
-/** A function, and the entity that it belongs to. That is given by its `node`: a vertex, or a middle of a side or cell. */
+/**
+ * A function, and the entity that it belongs to. That is given by its `node`: a vertex, or a middle of a side or cell.
+ */
 export type Mode = NodalFormula;
 
-/** Functions are judged at so many Gauss points each way. That tells apart those of any degree that a basis can have. */
+/**
+ * Functions are judged at so many Gauss points each way. That tells apart those of any degree that a basis can have.
+ */
 const SAMPLE_POINTS = 24;
 
 /** Whether a definition has a function that belongs to an entity, and not to a node. */
@@ -150,7 +154,8 @@ function independentModes(cell: CellKind, listed: readonly Mode[], images: reado
   const fault = isOfVertex
     ? `it is 0 at ${entityText(cell, idle)}, which is ${nodeText(idle.node)}, or that has a function already; ` +
       'give each vertex one that is not 0 there. Derivatives at a vertex need a "span" with "dofs".'
-    : `on ${entityText(cell, idle)} it is 0, or follows from the functions before it; check its formula and its number. Edge k runs from vertex k to the next.`;
+    : `on ${entityText(cell, idle)} it is 0, or follows from the functions before it; check its formula ` +
+      'and its number. Edge k runs from vertex k to the next.';
   throw new InputError(fault).atPlace(keyOf(idle));
 }
 

@@ -4,8 +4,8 @@
 // largest error is halved, again and again, in the direction that gains more. Toward a singular point or side this
 // grades the pieces geometrically.
 //
-// A thin layer may lie between all the Gauss points, and no rule would then change. It shows along the sides of a piece,
-// where the integral of the derivative falls short of the difference of the end values.
+// A thin layer may lie between all the Gauss points, and no rule would then change. It shows along the sides of a
+// piece, where the integral of the derivative falls short of the difference of the end values.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
@@ -149,27 +149,27 @@ export class CellResolver {
     return error;
   }
 
-  /** A missed layer has at least the square of its height as its energy. This compares that with the first function's. */
+  /**
+   * A missed layer has at least the square of its height as its energy. This compares that with the first function's.
+   */
   private layerError(height: number, total: Float64Array): number {
     const area = total[STRIDE * this.integrands.size];
     return height ** 2 / (area * this.typicalGradient(total, 0) ** 2) || 0;
   }
 
   /**
-   * Gives a function that finds, on a piece of any cell, how much of the first function's change along the sides in each
-   * direction a Gauss rule misses. Its result lasts until its next call.
+   * Gives a function that finds, on a piece of any cell, how much of the first function's change along the sides in
+   * each direction a Gauss rule misses. Its result lasts until its next call.
    */
   private layerFinderOn(piece: Piece, degree: number): (cell: number) => number[] {
     const { size, mayHaveLayers, tabulator } = this.integrands;
     const missed = [0, 0];
     if (!mayHaveLayers) return () => missed;
     const { points, weights } = lineRule(degree + 1);
-    const [a, b, c, d] = [
-      pointOnPiece(piece, INSET, INSET),
-      pointOnPiece(piece, 1 - INSET, INSET),
-      pointOnPiece(piece, 1 - INSET, 1 - INSET),
-      pointOnPiece(piece, INSET, 1 - INSET),
-    ];
+    const a = pointOnPiece(piece, INSET, INSET);
+    const b = pointOnPiece(piece, 1 - INSET, INSET);
+    const c = pointOnPiece(piece, 1 - INSET, 1 - INSET);
+    const d = pointOnPiece(piece, INSET, 1 - INSET);
     // The first two sides run in the direction s. Each has its Gauss points, and then its two ends.
     const sides = [[a, b], [d, c], [a, d], [b, c]]; // prettier-ignore
     const fractions = [...points, 0, 1];

@@ -37,11 +37,12 @@ export function createSpace(mesh: Mesh, basis: Basis, options: SpaceOptions = {}
 
 function elementSpace(mesh: Mesh, basis: Basis, { elementOn }: SpaceOptions): BasisSpace {
   const blocks = blocksOf(mesh).map((block) => ({ ...block, element: elementFor(basis, block.kind) }));
-  if (elementOn)
+  if (elementOn) {
     return spaceOn(
       mesh,
       splitBlocks(blocks, (cell, { element }) => elementOn(cell, element)),
     );
+  }
   return basis.elements.some(({ onCells }) => onCells)
     ? unmappedSpace(mesh, basis.name, blocks)
     : spaceOn(mesh, blocks);

@@ -47,7 +47,9 @@ export function writtenCoefficients(space: BasisSpace, coefficients: Float64Arra
       // Reversing an edge twice changes nothing, so the change of basis is its own inverse.
       change?.reinit(cell);
       change?.applyToCoefficients(local.slice(), local);
-      writtenSpace.dofsOn(cell).forEach((dof, i) => (result[dof] = local[i]));
+      writtenSpace.dofsOn(cell).forEach((dof, i) => {
+        result[dof] = local[i];
+      });
     }
   }
   return result;

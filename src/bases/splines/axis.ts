@@ -102,8 +102,9 @@ export class SplineAxis {
    */
   readonly interpolationOf = memoize((k: number): { indices: number[]; factors: number[][] } => {
     const { knotLines, degree } = this;
-    if (knotLines[k + 1] === knotLines[k + degree] && this.isBreak(knotLines[k + 1]))
+    if (knotLines[k + 1] === knotLines[k + degree] && this.isBreak(knotLines[k + 1])) {
       return { indices: [k], factors: [[1]] };
+    }
     const [start, end] = this.breaksAround(this.greville[k].interval).map((line) => this.functionAtBreak(line));
     // This is row k of the inverse of the collocation matrix, which is column k of the inverse of its transpose.
     const first = Math.max(start, k - REACH_PER_DEGREE * degree);

@@ -1,6 +1,6 @@
 // The (p + 1)² B-splines of one cell, as an element. Function (i, j) is the product of the cell's i-th spline in x and
-// its j-th in y. Where the splines break at a side, only those with the outermost index are not 0 on it. So they make up
-// the element's skeleton, though in general all the functions are shared with other cells.
+// its j-th in y. Where the splines break at a side, only those with the outermost index are not 0 on it. So they make
+// up the element's skeleton, though in general all the functions are shared with other cells.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { memoize, memoizePerObject } from '../../base/cache.js';
@@ -18,7 +18,9 @@ import { createElement, functionalsOf, type Basis, type Element, type Spline } f
 import { lagrangeElement } from '../lagrange-element.js';
 import { evaluateBSplines, uniformKnots } from './axis.js';
 
-/** The Lagrange element of the same degree spans the same polynomials on a cell, and stands for them in all analysis. */
+/**
+ * The Lagrange element of the same degree spans the same polynomials on a cell, and stands for them in all analysis.
+ */
 export function buildSplines({ spline }: SplineDefinition, scope: Scope): Required<Pick<Basis, 'elements' | 'spline'>> {
   const degree = parseNumber(spline.degree, scope);
   const continuity = parseNumber(spline.continuity, scope);

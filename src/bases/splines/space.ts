@@ -141,8 +141,9 @@ class SplineSpace extends BasisSpace {
     const [xs, ys] = axes.map((axis) => axis.greville.map((site) => axis.coordinateOf(site)));
     const points = new Float64Array(2 * this.dofs);
     ys.forEach((y, row) => {
-      for (let dof = dofRowStart[row]; dof < dofRowStart[row + 1]; dof++)
+      for (let dof = dofRowStart[row]; dof < dofRowStart[row + 1]; dof++) {
         points.set([xs[dof - dofRowStart[row]], y], 2 * dof);
+      }
     });
     return points;
   }

@@ -40,7 +40,9 @@ const MIN_PIVOT = 1e-8;
 /** The size of a term is judged here too, so that one which is round-off for every functional stays small. */
 const SIZE_PROBE: Point = [0.31, 0.43];
 
-/** The element whose functions on each cell are found from a span. `onReferenceCell` has those of the reference cell. */
+/**
+ * The element whose functions on each cell are found from a span. `onReferenceCell` has those of the reference cell.
+ */
 export function unmappedElement(onReferenceCell: Element, span: UnmappedSpan): Element {
   const prepared = new PreparedSpan(onReferenceCell, span);
   const onCells: CellFunctions = {
@@ -218,7 +220,9 @@ class UnmappedTabulator {
     }
   }
 
-  /** Expresses a dof's physical derivative in those by the affine coordinates, which are linear in the physical ones. */
+  /**
+   * Expresses a dof's physical derivative in those by the affine coordinates, which are linear in the physical ones.
+   */
   private setChainRule(dof: FunctionalDof, isReversed: boolean, length: number): void {
     const { chainRule, frame } = this;
     const { derivative } = dof;

@@ -17,7 +17,9 @@ import type { Setting } from './setting.js';
 /** Coefficients are compared at these fractions of an edge's length, and at this share of the way into each cell. */
 const FRACTIONS_ON_EDGE = [0.23, 0.77];
 const DEPTH_IN_CELL = 1e-8;
-/** A jump is more than this share of the coefficient, and more than the coefficient changes down to the further depth. */
+/**
+ * A jump is more than this share of the coefficient, and more than the coefficient changes down to the further depth.
+ */
 const MIN_RELATIVE_JUMP = 1e-6;
 const FURTHER_DEPTH = 1e-6;
 

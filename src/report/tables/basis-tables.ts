@@ -204,8 +204,9 @@ function basisCaveats(basis: BasisProperties, element: Element): string[] {
       'These are the functions on one cell of a uniform grid, far from its boundary. Their nodes are their Greville points.',
     );
   }
-  if (basis.enrichments.length > 0)
+  if (basis.enrichments.length > 0) {
     notes.push('These are the functions of the base alone, and any figures are theirs.');
+  }
   if (!isMapped(element)) notes.push('These are the functions on the reference cell. Any other cell has its own.');
   if (basis.quadrature_error > ACCEPTABLE_QUADRATURE_ERROR) {
     notes.push(`The integrals of the functions are right only to about ${briefNumber(basis.quadrature_error, 1)}.`);

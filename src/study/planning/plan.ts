@@ -162,7 +162,9 @@ function uniformLevelCount({ study }: Model, options: StudyOptions): number {
   return atPlace(optionNames(options).levels, () => wholeNumber(options.levels ?? defaultCount, 1));
 }
 
-/** Why a method cannot be refined adaptively, as the rest of a sentence about it. One with no `cell` takes both kinds. */
+/**
+ * Why a method cannot be refined adaptively, as the rest of a sentence about it. One with no `cell` takes both kinds.
+ */
 function obstacleToAdaptivity({ basis, cell }: Method): string | undefined {
   if (!basis || cell === 'quad') return 'is not a triangular basis, which adaptive refinement needs';
   if (basis.enrichments?.length) return 'is enriched, and adaptive refinement has no error estimate for that';
