@@ -119,7 +119,7 @@ export function propertiesOf(basis: Basis, cell?: CellKind): BasisProperties {
     nodal_error: dualityError(element),
     partition_of_unity: unityError(element, element, element.dofs) <= element.tolerance,
     conforming: conformity.conforming === 'always',
-    conformity: conformityText(conformity, onParallelograms),
+    conformity: basis.spline ? 'on every grid' : conformityText(conformity, onParallelograms),
     continuity: continuityOf(conformity),
     // With no jumps, or jumps that allow an order above 0, the test is known to pass.
     fails_patch_test: worstJump?.order === 0 && failsPatchTestOnGrid(judged),

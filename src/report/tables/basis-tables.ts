@@ -165,7 +165,7 @@ function basisPropertyTable(basis: BasisProperties, space: Basis, element: Eleme
     ['tolerance', basis.tolerance === DEFAULT_TOLERANCE ? '' : briefNumber(basis.tolerance, 3)],
     ['nodal property', hasCoefficients ? 'no: dofs are coefficients' : nodalProperty],
     ['partition of unity', basis.partition_of_unity ? `yes${summands}` : 'no'],
-    ['conforming', space.spline ? 'on every grid' : basis.conformity],
+    ['conforming', basis.conformity],
     ['continuity', continuityText(basis)],
     ['complete degree', degreeText(basis.complete_degree)],
     ['on a general quadrilateral', generalDegree === null ? '' : degreeText(generalDegree)],
