@@ -249,6 +249,7 @@ it('Element draws splines as surfaces, and Compare runs them', async () => {
   await page.getByLabel('Surfaces').check();
   await expectText(page, '#functions').toContain('Red: positive');
   await page.reload();
+  await expectText(page, '#functions').toContain('Red: positive');
   expect(await page.getByLabel('Surfaces').isChecked()).toBe(true);
   await clickTab(page, 'Compare');
   await expectText(page, '#comparison').toContain('direct-serendipity');
