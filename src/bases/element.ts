@@ -110,7 +110,7 @@ export interface Basis {
   readonly name: string;
   readonly description: string;
   readonly parameters: Readonly<Record<string, number>>;
-  /** For splines this is the Bernstein element, whose functions span the same polynomials on each cell. */
+  /** For splines this is the Lagrange element, whose functions span the same polynomials on each cell. */
   readonly elements: readonly Element[];
   readonly spline?: Spline;
   readonly enrichments?: readonly Enrichment[];
@@ -196,6 +196,10 @@ export const functionalsOf = ({ dofs }: Element): FunctionalDof[] => dofs.filter
 
 /** Whether the functions of an element are the same on every cell, but for the map. */
 export const isMapped = ({ fitting, onCells }: Element): boolean => !fitting && !onCells;
+
+/** For B-splines, the Lagrange element with the same span on a cell. Any other element stands for itself. */
+export const lagrangeForSplines = (element: Element): Element =>
+  element.dofs.every(({ isControlPoint }) => isControlPoint) ? (element.original ?? element) : element;
 
 /** How many of an element's dofs are shared with other cells. They are its first ones. */
 export const sharedCountOf = ({ skeleton, furtherSharedDofs = 0 }: Element): number =>

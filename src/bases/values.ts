@@ -45,7 +45,7 @@ class FittedValues extends ElementValues {
 }
 
 /** The values of an element whose functions are found anew on each cell. */
-class UnmappedValues extends ElementValues {
+class PerCellValues extends ElementValues {
   private readonly tableOn: (cell: number) => Float64Array;
 
   constructor(element: Element, rule: MappedRule) {
@@ -61,7 +61,7 @@ class UnmappedValues extends ElementValues {
 
 /** An element's functions at the points of a rule. `table` holds its parent's functions there, if they are at hand. */
 export function valuesInCell(element: Element, rule: MappedRule, table?: Float64Array): ElementValues {
-  if (element.onCells) return new UnmappedValues(element, rule);
+  if (element.onCells) return new PerCellValues(element, rule);
   const parentTable = table ?? tabulate(parentOf(element), rule.reference.points);
   const change = changeOfBasis(rule.mesh, element);
   if (change) return new FittedValues(element, rule, parentTable, change);

@@ -4,8 +4,8 @@ import type { Point } from '../core/mesh/point.js';
 import type { Formula } from '../formula/formula.js';
 import { resolveParameters, type Scalar } from '../formula/parsing/parameters.js';
 import { parseExpression, parseNumber } from '../formula/parsing/parse.js';
-import { checkParameterName, type Scope } from '../formula/parsing/scope.js';
-import { apply, variable, X, Y, type Expression } from '../formula/tree.js';
+import { checkParameterName, POLAR_COORDINATES, type Scope } from '../formula/parsing/scope.js';
+import { variable, type Expression } from '../formula/tree.js';
 import { NORMAL_VARIABLES } from '../poisson/problem/normals.js';
 import type { CaseData } from './schema.js';
 import type { Path } from './yaml/conform.js';
@@ -13,12 +13,6 @@ import type { Document } from './yaml/document.js';
 
 /** A count may be this far from a whole number. That is above round-off, and below any fraction that is meant. */
 const WHOLE_NUMBER_TOLERANCE = 1e-9;
-
-const POLAR_COORDINATES = new Map([
-  ['r', apply('hypot', X, Y)],
-  ['theta', apply('atan2', Y, X)],
-  ['θ', apply('atan2', Y, X)],
-]);
 
 /** Values for some of a case's parameters, which replace those in its file. */
 export type Overrides = Readonly<Record<string, Scalar>>;

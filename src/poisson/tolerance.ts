@@ -3,7 +3,7 @@
 
 import { memoize } from '../base/cache.js';
 import { isNodal } from '../bases/dofs.js';
-import type { Element } from '../bases/element.js';
+import { lagrangeForSplines, type Element } from '../bases/element.js';
 import { cellTabulator } from '../bases/on-cells.js';
 import { elementAt, type BasisSpace } from '../bases/space.js';
 import { CellMap } from '../core/mesh/mapping.js';
@@ -52,9 +52,8 @@ function relativeInterpolationError(space: BasisSpace, exact: Formula): number {
   for (let sample = 0; sample < SAMPLED_CELLS; sample++) {
     // The multiples of √2, modulo 1, spread evenly and fall into step with no grid.
     const cell = Math.floor(cellCount(mesh) * ((sample * Math.SQRT2) % 1));
-    // Splines come about as near to u as the Lagrange element of their degree, which is their `original`.
-    const onCell = elementAt(space, cell);
-    const element = onCell.dofs.every(({ isControlPoint }) => isControlPoint) ? (onCell.original ?? onCell) : onCell;
+    // Splines come about as near to u as the Lagrange element of their degree.
+    const element = lagrangeForSplines(elementAt(space, cell));
     if (element.fitting || !element.dofs.every(isNodal)) return 0;
     const map = mapOf(element);
     map.reinit(cell);

@@ -29,7 +29,7 @@ export function solutionOf(field: OffsetField, isForBoundary = false): Solution 
 
 function localSolutionOf(field: OffsetField, element: Element, isForBoundary: boolean): LocalSolution {
   const seenElement = isForBoundary ? elementForBoundaryIntegrals(element) : element;
-  if (seenElement.onCells) return unmappedSolutionOf(field, element);
+  if (seenElement.onCells) return perCellSolutionOf(field, element);
   // The functions on the reference cell in which u is written. They differ from the element's own for a Hermite
   // element, for example, whose functions are combined anew on each cell from those of a parent element. Such an
   // element has a `fitting`, and `change` takes its coefficients to the parent's.
@@ -78,7 +78,7 @@ function localSolutionOf(field: OffsetField, element: Element, isForBoundary: bo
 }
 
 /** The solution on cells whose functions are found anew on each, and not mapped. */
-function unmappedSolutionOf(field: OffsetField, element: Element): LocalSolution {
+function perCellSolutionOf(field: OffsetField, element: Element): LocalSolution {
   const { cell: kind, pieces, degree, allowsForDistortion, nodes, size, original = element } = element;
   const gatherDofs = differenceGatherer(element)(size);
   const local = new Float64Array(size + 1);

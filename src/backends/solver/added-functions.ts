@@ -29,7 +29,7 @@ export function withAddedFunctions(
 ): Preconditioner {
   const { workspace, space } = constrained.system;
   // The local functions of a linear base are such differences already, and the smoother copes with them.
-  const blocks = space.blocks.filter(({ element }) => element.furtherSharedDofs);
+  const blocks = space.blocks.filter(({ element }) => element.added);
   if (
     blocks.length === 0 ||
     elementsOf(space).every(({ skeleton, cell }) => skeleton.length === CORNERS[cell].length)

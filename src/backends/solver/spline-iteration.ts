@@ -12,7 +12,7 @@ import { dot } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
 import { SplineAxis, type Site } from '../../bases/splines/axis.js';
 import { SplineGrid } from '../../bases/splines/grid.js';
-import { multiplyVector, type SparseMatrix } from '../../core/algebra/sparse.js';
+import { diagonalOf, multiplyVector } from '../../core/algebra/sparse.js';
 import { ringAt } from '../../core/mesh/mesh.js';
 import { compile } from '../../formula/compile.js';
 import { Triangle } from '../algebra/banded-lu.js';
@@ -41,8 +41,12 @@ export function splineIteration(constrained: ConstrainedSystem, grid: SplineGrid
   if (!summed) {
     // The space is enriched. The added dofs follow those of the splines, and are never constrained.
     const matrix = systemMatrix(constrained);
-    const diagonalOf = (dof: number): number => diagonalEntry(matrix, dof - constraints.constrained.length);
-    const preconditioner = lowOrderPreconditioner(constrained, grid, diagonalOf);
+    const diagonal = diagonalOf(matrix);
+    const preconditioner = lowOrderPreconditioner(
+      constrained,
+      grid,
+      (dof) => diagonal[dof - constraints.constrained.length],
+    );
     return { ...common, preconditioner, multiply: (x, y) => multiplyVector(matrix, x, y) };
   }
   const minusX = workspace.floats(size);
@@ -60,10 +64,6 @@ export function splineIteration(constrained: ConstrainedSystem, grid: SplineGrid
   };
 }
 
-function diagonalEntry({ rowStart, columnIndex, values }: SparseMatrix, row: number): number {
-  return values[columnIndex.indexOf(row, rowStart[row])];
-}
-
 /** What the kernels of portable/triangles.ts take after their range. */
 type TriangleArguments = readonly [
   Int32Array,
@@ -79,13 +79,13 @@ type TriangleArguments = readonly [
 function lowOrderPreconditioner(
   { system, constraints }: ConstrainedSystem,
   grid: SplineGrid,
-  diagonalOf: (dof: number) => number,
+  diagonalAt: (dof: number) => number,
 ): Preconditioner {
   const { workspace, size } = system;
   const { dofRowStart } = grid;
   const sites = grid.axes.map(memoize(demkoSites));
   const [inX, inY] = grid.axes.map((axis, k) => axis.collocation(sites[k]));
-  const lowOrder = constrainRows(workspace, linearStiffness(system, grid, sites, diagonalOf), constraints);
+  const lowOrder = constrainRows(workspace, linearStiffness(system, grid, sites, diagonalAt), constraints);
   const cycle = inOriginalOrder(algebraicMultigrid(workspace, lowOrder));
 
   const unknownOf = unknownsOf(constraints);
@@ -179,7 +179,7 @@ function linearStiffness(
   system: CellSystem,
   { axes, dofRowStart, cellRowStart, dofs }: SplineGrid,
   sites: readonly (readonly Site[])[],
-  diagonalOf: (dof: number) => number,
+  diagonalAt: (dof: number) => number,
 ): RowMatrix {
   const { workspace, size, cellTerms, space, cellRowSums, facetRowSums } = system;
   const [xs, ys] = axes.map((axis, k) => Float64Array.from(sites[k], (site) => axis.coordinateOf(site)));
@@ -213,7 +213,7 @@ function linearStiffness(
       else if (A[1] < 0) rows.couple(lower + 1, upper, acrossDiagonal);
     }
   }
-  return rows.finish((dof) => (dof < dofs ? (cellRowSums?.[dof] ?? 0) + (facetRowSums?.[dof] ?? 0) : diagonalOf(dof)));
+  return rows.finish((dof) => (dof < dofs ? (cellRowSums?.[dof] ?? 0) + (facetRowSums?.[dof] ?? 0) : diagonalAt(dof)));
 }
 
 /** A point of a grid has eight neighbours, and its row has room for those and the diagonal. */

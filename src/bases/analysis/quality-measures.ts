@@ -158,7 +158,7 @@ export function gramConditionOfSplines(spline: Spline): number {
   const valuesAndSlopes = new Float64Array(2 * points.length);
   const V = new Matrix(
     Array.from(points, (point, q) => {
-      evaluateBSplines(knots, point, valuesAndSlopes, 0);
+      evaluateBSplines(knots, point, valuesAndSlopes);
       return times(points.length, (i) => Math.sqrt(weights[q]) * valuesAndSlopes[2 * i]);
     }),
   );

@@ -55,7 +55,7 @@ const vertexValuesOf = memoizePerObject((mesh: Mesh) =>
  * Gives a function that writes some added functions of any cell into a table at some reference points. The table has
  * `size` functions, of which they are those from `start` on. At a singular point their derivatives are NaN.
  */
-export function addedTabulator(
+function addedTabulator(
   mesh: Mesh,
   kind: CellKind,
   functions: readonly AddedFunction[],

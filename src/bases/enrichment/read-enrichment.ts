@@ -4,7 +4,7 @@ import { atPlace, InputError } from '../../base/errors.js';
 import { briefNumber } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { parseExpression, parseNumber } from '../../formula/parsing/parse.js';
-import type { Scope } from '../../formula/parsing/scope.js';
+import { POLAR_COORDINATES, type Scope } from '../../formula/parsing/scope.js';
 import { add, apply, multiply, X, Y } from '../../formula/tree.js';
 import { conformityOf } from '../analysis/conformity.js';
 import type { BuildContext } from '../building/build.js';
@@ -12,14 +12,8 @@ import { scopeWithDefinitions } from '../building/element-scope.js';
 import type { BasisDefinition, EnrichedDefinition } from '../definition.js';
 import type { Basis, Enrichment } from '../element.js';
 
-/** As in a case file, r and theta are polar coordinates about the origin. */
-const RADIUS = apply('sqrt', add(multiply(X, X), multiply(Y, Y)));
-const ANGLE = apply('atan2', Y, X);
-const POLAR_COORDINATES = new Map([
-  ['r', RADIUS],
-  ['theta', ANGLE],
-  ['θ', ANGLE],
-]);
+/** The polar coordinates of a case file. The function is evaluated very often, so r avoids the slower hypot. */
+const COORDINATES = new Map(POLAR_COORDINATES).set('r', apply('sqrt', add(multiply(X, X), multiply(Y, Y))));
 
 /** Each may add a function for every corner of a cell, which must stay within the functions that a cell can have. */
 const MAX_ENRICHMENTS = 16;
@@ -41,7 +35,7 @@ export function buildEnriched(
   if (!Array.isArray(enrich) || enrich.length === 0 || earlier.length + enrich.length > MAX_ENRICHMENTS) {
     throw new InputError(`enrich: give a list of 1 to ${MAX_ENRICHMENTS} functions.`);
   }
-  const scope = scopeWithDefinitions(parameters, POLAR_COORDINATES, define);
+  const scope = scopeWithDefinitions(parameters, COORDINATES, define);
   const enrichments = enrich.map((entry, k) => readEnrichment(entry, `enrich[${k}]`, scope));
   return { elements, spline, enrichments: [...earlier, ...enrichments] };
 }

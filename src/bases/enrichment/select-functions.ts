@@ -14,7 +14,7 @@ import { CORNERS, pullInside } from '../../core/mesh/reference-cell.js';
 import { cellRule } from '../../core/quadrature.js';
 import { valuesOf } from '../../formula/formula.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
-import { isMapped, type Element, type Enrichment } from '../element.js';
+import { isMapped, lagrangeForSplines, type Element, type Enrichment } from '../element.js';
 import { cellTabulator } from '../on-cells.js';
 import { BasisSpace } from '../space.js';
 import { addedFunctionsTabulator, GLOBAL } from './added-functions.js';
@@ -90,7 +90,7 @@ export function carrierOf(mesh: Mesh, cell: number, corner: number): number {
 }
 
 /** Whether an enrichment's functions belong to corners, if this is one, or else to the domain. */
-export const suits = ({ disc }: Enrichment, corner: number): boolean => (disc === undefined) === (corner === GLOBAL);
+const suits = ({ disc }: Enrichment, corner: number): boolean => (disc === undefined) === (corner === GLOBAL);
 
 function isUndecided(
   enrichments: readonly Enrichment[],
@@ -171,9 +171,8 @@ class IndependenceTest {
     const order = Math.max(element.degree + 2, Math.floor(Math.sqrt(element.size + enrichments.length)) + 1);
     const furtherPoints = packPoints(nearCorners(CORNERS[element.cell], depths));
     this.points = Float64Array.from([...cellRule(element.pieces, order).points, ...furtherPoints]);
-    // On each cell, splines span what the Lagrange element does, whose functions are much less alike.
-    const spanning = element.dofs[0].isControlPoint ? (element.original ?? element) : element;
-    this.baseTableOn = cellTabulator(mesh, spanning, this.points);
+    // Lagrange functions are much less alike than B-splines.
+    this.baseTableOn = cellTabulator(mesh, lagrangeForSplines(element), this.points);
     this.samples = slices(enrichments.length, this.points.length / 2);
   }
 

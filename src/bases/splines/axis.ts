@@ -26,7 +26,6 @@ export class SplineAxis {
   readonly firstFunction: Int32Array;
   /** The Greville point of each function, which is the mean of its p inner knots. */
   readonly greville: readonly Site[];
-  readonly isUniform: boolean;
   /** The line of each knot. */
   private readonly knotLines: Int32Array;
   /** Where the lines are, for the purpose of the functions. Equally spaced ones are at whole numbers. */
@@ -41,8 +40,8 @@ export class SplineAxis {
   ) {
     const intervals = lines.length - 1;
     const spacing = (lines[intervals] - lines[0]) / intervals;
-    this.isUniform = lines.every((line, k) => Math.abs(line - lines[0] - k * spacing) < SPACING_TOLERANCE * spacing);
-    this.positions = this.isUniform ? lines.map((_, k) => k) : lines;
+    const isUniform = lines.every((line, k) => Math.abs(line - lines[0] - k * spacing) < SPACING_TOLERANCE * spacing);
+    this.positions = isUniform ? lines.map((_, k) => k) : lines;
     const knotLines: number[] = [];
     this.firstFunction = new Int32Array(intervals);
     for (let line = 0; line <= intervals; line++) {
@@ -91,7 +90,7 @@ export class SplineAxis {
   /** The functions of a site's interval at that site. */
   valuesAt({ interval, t }: Site): Float64Array {
     const table = new Float64Array(2 * (this.degree + 1));
-    evaluateBSplines(this.knotsAround(interval), t, table, 0);
+    evaluateBSplines(this.knotsAround(interval), t, table);
     for (let k = 1; k <= this.degree; k++) table[k] = table[2 * k];
     return table.subarray(0, this.degree + 1);
   }
@@ -144,12 +143,12 @@ export class SplineAxis {
 }
 
 /**
- * Writes the value and the derivative of each of the p + 1 B-splines of the interval [0, 1] at a point t, from
- * `out[start]` on, by the recurrence of Cox and de Boor. `knots` are the p knots up to 0 and the p knots from 1 on.
+ * Writes the value and the derivative of each of the p + 1 B-splines of the interval [0, 1] at a point t, by
+ * the recurrence of Cox and de Boor. `knots` are the p knots up to 0 and the p knots from 1 on.
  */
-export function evaluateBSplines(knots: Float64Array, t: number, out: Float64Array, start: number): void {
+export function evaluateBSplines(knots: Float64Array, t: number, out: Float64Array): void {
   const degree = knots.length / 2;
-  out[start] = 1;
+  out[0] = 1;
   for (let d = 1; d <= degree; d++) {
     // Function r of degree d − 1 gives a rising part to function r + 1 of degree d, and a falling one to function r.
     let risingValue = 0;
@@ -157,14 +156,14 @@ export function evaluateBSplines(knots: Float64Array, t: number, out: Float64Arr
     for (let r = 0; r < d; r++) {
       const left = knots[degree - d + r];
       const right = knots[degree + r];
-      const share = out[start + 2 * r] / (right - left);
-      out[start + 2 * r] = risingValue + (right - t) * share;
-      out[start + 2 * r + 1] = risingSlope - d * share;
+      const share = out[2 * r] / (right - left);
+      out[2 * r] = risingValue + (right - t) * share;
+      out[2 * r + 1] = risingSlope - d * share;
       risingValue = (t - left) * share;
       risingSlope = d * share;
     }
-    out[start + 2 * d] = risingValue;
-    out[start + 2 * d + 1] = risingSlope;
+    out[2 * d] = risingValue;
+    out[2 * d + 1] = risingSlope;
   }
 }
 

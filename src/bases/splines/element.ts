@@ -72,8 +72,8 @@ export function productTabulator(
   return (knotsInX, knotsInY, table) => {
     let next = 0;
     for (let q = 0; 2 * q < points.length; q++) {
-      evaluateBSplines(knotsInX, (points[2 * q] + 1) / 2, inX, 0);
-      evaluateBSplines(knotsInY, (points[2 * q + 1] + 1) / 2, inY, 0);
+      evaluateBSplines(knotsInX, (points[2 * q] + 1) / 2, inX);
+      evaluateBSplines(knotsInY, (points[2 * q + 1] + 1) / 2, inY);
       for (let k = 0; k < indices.length; k += 2) {
         const i = indices[k];
         const j = indices[k + 1];

@@ -1,9 +1,16 @@
 import { InputError } from '../../base/errors.js';
 import { findName, nearestName } from '../../base/names.js';
-import { constant, X, Y, type Expression } from '../tree.js';
+import { apply, constant, X, Y, type Expression } from '../tree.js';
 import { functionNamed, RESERVED_FUNCTIONS } from './calls.js';
 
 // What a name in a formula stands for: a coordinate, a constant, a parameter, or a name that only some formulas have.
+
+/** The polar coordinates about the origin, for scopes whose x and y are physical. */
+export const POLAR_COORDINATES: ReadonlyMap<string, Expression> = new Map([
+  ['r', apply('hypot', X, Y)],
+  ['theta', apply('atan2', Y, X)],
+  ['θ', apply('atan2', Y, X)],
+]);
 
 /** The names that a formula may use besides x, y, pi and e. A plain `Map` of parameters to numbers is a scope. */
 export interface Scope {

@@ -54,7 +54,7 @@ function elementSubject(solvedElement: Element, indices?: readonly number[]): Su
     functionals.map((dof, i) => dofSymbol(dof, element.cell, (point) => pixelOf(patch, point), i === highlighted));
 
   // The panels ask for the same points, so the table of all functions is made once.
-  let table: { points: readonly Point[]; byFunction: Float64Array[] } | undefined;
+  let table: Float64Array[] | undefined;
   // The symmetries of the square say nothing of the trapezoid.
   const oneOfEachKind = isOnTrapezoid ? times(element.size, (i) => i) : functionsUpToSymmetry(element);
   const functions = (indices ?? oneOfEachKind).map((i): PlottedFunction => ({
@@ -62,8 +62,8 @@ function elementSubject(solvedElement: Element, indices?: readonly number[]): Su
     heading: i < functionals.length ? functionLabel(functionals[i]) : `bubble ${i - functionals.length + 1}`,
     patch,
     valuesAt(points) {
-      if (table?.points.length !== points.length) table = { points, byFunction: valuesByFunction(element, points) };
-      return [...table.byFunction[i]];
+      table ??= valuesByFunction(element, points);
+      return [...table[i]];
     },
     isNodal: isNodal(element.dofs[i]),
     zeroSides: [...CORNERS[element.cell].keys()].filter((side) => vanishesOnSide(element, i, side)),
@@ -93,7 +93,7 @@ function splineSubject(spline: Spline, indices?: readonly number[]): Subject {
   const bSpline = (k: number, distance: number): number => {
     const interval = Math.floor(distance);
     const index = continuity + 1 + k - multiplicity * interval;
-    evaluateBSplines(knots, distance - interval, onInterval, 0);
+    evaluateBSplines(knots, distance - interval, onInterval);
     return index >= 0 && index <= degree ? onInterval[2 * index] : 0;
   };
   const kindOfIndex = (index: number): number => (index + multiplicity * (degree + 1) - continuity - 1) % multiplicity;
