@@ -2,6 +2,12 @@
 export const LIMITS = {
   /** The dofs of one solve. This is only a default, which the option `maxDofs` (--max-dofs) replaces. */
   dofs: 20_000_000,
+  /** The unknowns of a dense solve, which can find all eigenvalues. It takes about ten seconds and 300 MB. */
+  denseUnknowns: 3000,
+  /** The eigenvalues of a system with more unknowns than that. */
+  eigenvalues: 200,
+  /** The eigenvalues that `solve` encloses. It computes further ones, to find a gap above them. */
+  enclosedEigenvalues: 100,
   /** The solves of one study. */
   jobs: 100_000,
   /** The size of a case or basis file. */

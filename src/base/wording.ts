@@ -23,6 +23,7 @@ type Option =
   | 'journal'
   | 'levels'
   | 'maxDofs'
+  | 'mode'
   | 'refine'
   | 'resume'
   | 'shard'
@@ -54,6 +55,7 @@ export const LIBRARY_WORDING: Wording = {
     journal: 'option "journal"',
     levels: 'option "levels"',
     maxDofs: 'option "maxDofs"',
+    mode: 'option "mode"',
     refine: 'option "refine"',
     resume: 'option "resume"',
     shard: 'option "shard"',

@@ -11,6 +11,7 @@ import { readExpectations, type Expectation } from './outputs/expectations.js';
 import { readOutputs, readProbes, type Output, type ProbePoint } from './outputs/outputs.js';
 import { checkedPolyline, windowBetween, type PictureOptions } from './outputs/picture.js';
 import { withPins } from './problem/pins.js';
+import { checkedIfEigenproblem } from './problem/read-eigenproblem.js';
 import { readProblem } from './problem/read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
 import type { Sweep } from './sweep.js';
@@ -148,6 +149,7 @@ export function problemText(source: Case): string {
   const { geometry, axisymmetric, point_sources: pointSources, outputs } = document.value;
   const optionalSections = [geometry, axisymmetric, pointSources, outputs];
   if (optionalSections.some((section) => section !== undefined)) sections.push(...optionalSections);
+  if (document.value.eigenvalues !== undefined) sections.push({ eigenvalues: document.value.eigenvalues });
   return JSON.stringify(sections);
 }
 
@@ -164,9 +166,9 @@ export function modelOf(source: Case, overrides: Overrides = {}, threads?: Threa
   return {
     ...studyOutline,
     // A condition that names a point becomes a pin, which sets u there. Only a Gmsh file can name points.
-    problem: withPins(problem, studyOutline.domain.file),
+    problem: checkedIfEigenproblem(withPins(problem, studyOutline.domain.file)),
     probes,
-    outputs: readOutputs(values, probes, boundaryNames),
+    outputs: readOutputs(values, probes, boundaryNames, problem.eigenvalues),
     notes: problem.isAxisymmetric && values.usesPolarRadius ? [POLAR_RADIUS_NOTE] : [],
     solver: readSolver(values),
     picture: readPicture(values),

@@ -54,7 +54,8 @@ function loosenValue(value: unknown, pointer: string): unknown {
 function withKeysInAnyCase({ required = [], ...schema }: JsonSchema, pointer: string): JsonSchema {
   const patternProperties: Record<string, JsonSchema> = {};
   for (const key of Object.keys(schema.properties ?? {})) {
-    patternProperties[patternOf([key])] = { $ref: `${pointer}/properties/${key}` };
+    // A key that ends in _1 stands for those with any number.
+    patternProperties[patternOf([key]).replace('_1)', '_[1-9][0-9]*)')] = { $ref: `${pointer}/properties/${key}` };
   }
   if (required.length === 0) return { ...schema, patternProperties };
   // JSON Schema can say "some key matches" only as "not all keys fail to match".

@@ -74,6 +74,7 @@ const material = z.strictObject({
   ),
   reaction: optional(scalar, 'c ≥ 0; 0 by default.'),
   source: optional(scalar, 'f; by default derived from the exact solution, or 0.'),
+  density: optional(scalar, 'With eigenvalues: ρ > 0; 1 by default.'),
 });
 
 const condition = z.strictObject({
@@ -138,7 +139,8 @@ const target = z.union([
 ]);
 const targets = Object.fromEntries(EXPECTED_FIELDS.map((field) => [field, z.optional(target)]));
 
-const expectation = z.strictObject({
+// A key that ends in _1 stands for those with any number; see `numberedKeyFor` in yaml/conform.ts.
+const expectation = z.object({
   basis: optional(z.union([z.string(), z.array(z.string())]), 'Which bases of the case; all by default.'),
   level: optional(scalar, 'The finest of the case by default.'),
   when: optional(scalar, 'A condition on the parameters, such as k == 1.'),
@@ -147,6 +149,10 @@ const expectation = z.strictObject({
   outputs: optional(z.record(z.string(), target), 'By name.'),
   floating: optional(z.record(z.string(), target), 'The value of each floating boundary, by name.'),
   fluxes: optional(z.record(z.string(), target), 'By boundary name.'),
+  eigenvalues: optional(z.array(target), 'From the lowest on.'),
+  eigenvalue_1: optional(target, 'The eigenvalue with any number.'),
+  eigenvalue_error_1: optional(target, 'In a study: the signed relative error of the eigenvalue with any number.'),
+  eigenvalue_rate_1: optional(target, 'In a study: the rate of the eigenvalue with any number.'),
 });
 
 const solver = z.strictObject({
@@ -174,6 +180,10 @@ export const caseSchema = z.strictObject({
   ),
   axisymmetric: optional(z.boolean(), 'x is the radius of a body of revolution.'),
   point_sources: optional(z.array(z.strictObject({ at: pair, strength: scalar })), 'Sources at points.'),
+  eigenvalues: optional(
+    scalar,
+    'How many of the lowest eigenvalues of −∇·(K∇u) + c·u = λ·ρ·u to find, or the word all.',
+  ),
   exact: optional(scalar, 'The analytic solution, where one is known.'),
   basis: optional(z.union([z.string(), z.array(z.string())]), 'One SPEC or a list; run takes the first.'),
   parameters: optional(z.record(z.string(), scalar), 'Named numbers for use in any formula.'),

@@ -63,6 +63,7 @@ export const OUTPUT_OPTIONS = {
 
 export const CASE_OPTIONS = {
   set: repeatableOption('set', 'NAME=VALUE: override a parameter of the case'),
+  mode: singleOption('mode', 'With eigenvalues: the eigenfunction for pictures, probes and files', parseNumber),
   'max-dofs': singleOption('max-dofs', 'Raise the limit of 20 million dofs', parseNumber),
   threads: singleOption('threads', 'How many threads in all; by default one for each core', (text) =>
     threads(parseNumber(text)),
@@ -116,7 +117,7 @@ export function pictureOptions(args: PictureOptions & { out: string[] }): Pictur
     const [firstFlag] = entries[0];
     throw new InputError(`--${firstFlag} is for a picture; add --out with a .svg or .png file.`);
   }
-  return Object.fromEntries(entries);
+  return { ...Object.fromEntries(entries), mode: args.mode };
 }
 
 export const REFINE_OPTION = { refine: singleOption('refine', 'Halve h this many times', parseNumber) };

@@ -58,6 +58,7 @@ function addSolve(program: Argv): void {
             parseNumber,
           ),
           set: CASE_OPTIONS.set,
+          mode: CASE_OPTIONS.mode,
           'max-dofs': CASE_OPTIONS['max-dofs'],
           ...OUTPUT_OPTIONS,
           ...PICTURE_OPTIONS,
@@ -96,6 +97,7 @@ function addRun(program: Argv): void {
           ...REFINE_OPTION,
           ...PICTURE_OPTIONS,
           functions: repeatableOption('functions', 'Write the functions that OMSE optimised: .csv, .svg or .png'),
+          mass: repeatableOption('mass', 'Write the mass matrix ∫ρ·u·v on the unknowns: .mtx'),
         })
         .example('$0 run case.yaml --basis lagrange:degree=4 --refine 2', '')
         .example('$0 run case.yaml --out u.svg --out u.vtu', 'a picture, and a file for ParaView'),
@@ -109,19 +111,17 @@ function addRun(program: Argv): void {
       if (!isOmse && args.functions.length > 0) {
         throw new InputError('--functions is for OMSE; to draw another basis, use basis show.');
       }
-      if (isOmse && args.out.map(extensionOf).includes('mtx')) {
+      if (isOmse && [...args.out, ...args.mass].map(extensionOf).includes('mtx')) {
         throw new InputError('OMSE has no one stiffness matrix; leave out the .mtx file.');
       }
       checkOutputs(args.out, SOLUTION_OUTPUTS);
-      checkOutputs(args.functions, ['csv', ...PICTURE_KINDS], [], '--functions');
-      const sharedPath = args.functions.find((path) => isSameFileAsAny(path, args.out));
-      if (sharedPath) {
-        throw new InputError(`--functions ${sharedPath}: --out writes that file too; choose another name.`);
-      }
+      checkFurtherOutputs('--functions', args.functions, ['csv', ...PICTURE_KINDS], args.out);
+      checkFurtherOutputs('--mass', args.mass, ['mtx'], args.out);
       const picture = pictureOptions(args);
       warnOfMemory(plan);
       const outcome = runSingleSolve(plan[0], warn);
       await outputResults({ rows: [outcome.row], plan, outcome, picture }, args);
+      await writeOutputs(args.mass, async () => (await import('./exports.js')).matrixContent(outcome, 'mass'));
       // A solve that failed has no `optimisation`, and so no functions to write.
       await writeOutputs(outcome.optimisation ? args.functions : [], async (kind) => {
         const { functionsAsCsv, functionsPicture } = await import('../report/charts/omse-functions.js');
@@ -132,6 +132,13 @@ function addRun(program: Argv): void {
       });
     },
   );
+}
+
+/** Checks the files that a flag other than --out names. */
+function checkFurtherOutputs(flag: string, paths: string[], kinds: string[], outPaths: string[]): void {
+  checkOutputs(paths, kinds, [], flag);
+  const sharedPath = paths.find((path) => isSameFileAsAny(path, outPaths));
+  if (sharedPath) throw new InputError(`${flag} ${sharedPath}: --out writes that file too; choose another name.`);
 }
 
 function addCompare(program: Argv): void {
@@ -147,7 +154,7 @@ function addCompare(program: Argv): void {
       const plan = planOneMesh(loadCase(args.case), { ...args, ...commonOptions(args) }, 'all');
       checkOutputs(args.out, ROW_OUTPUTS);
       warnOfMemory(plan);
-      await outputResults({ rows: runComparison(plan, warn), plan }, args);
+      await outputResults({ rows: runComparison(plan, warn), plan, picture: { mode: args.mode } }, args);
     },
   );
 }

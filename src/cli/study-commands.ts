@@ -81,7 +81,7 @@ function addStudy(program: Argv<{ plugin: string[] }>, workerCommand: readonly s
       if (journal) checkOutputs([journal], ['resume']);
       const rows = await runUntilStopped(plan, { ...options, plugins: args.plugin, journal }, workerCommand);
       if (!rows) return;
-      await outputResults({ rows, plan }, args);
+      await outputResults({ rows, plan, picture: { mode: args.mode } }, args);
       // This remark is about the whole study, so a shard leaves it out. It would also spoil any format but the table.
       if ((args.format ?? 'table') === 'table' && !args.shard) print(uncheckedText(plan));
     },

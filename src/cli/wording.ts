@@ -15,6 +15,7 @@ export const COMMAND_WORDING: Wording = {
     journal: '--out',
     levels: '--levels',
     maxDofs: '--max-dofs',
+    mode: '--mode',
     refine: '--refine',
     resume: '--resume',
     shard: '--shard',

@@ -4,6 +4,7 @@
 // A figure is a reported quantity. A pure Neumann part is a connected part of the domain on which u is free by a
 // constant. The axis is that of a body of revolution, and J is the functional a(u, u) − 2·l(u).
 
+import type { QuadratureLog } from '../backends/integration/quadrature-log.js';
 import { groupBy } from '../base/arrays.js';
 import type { Warn } from '../base/errors.js';
 import { briefNumber, pointText } from '../base/text.js';
@@ -11,11 +12,15 @@ import { cornerPoints } from '../core/mesh/mesh.js';
 import { pointInCellText } from '../meshing/queries/cell-points.js';
 import type { Clash } from '../poisson/conditions/dirichlet.js';
 import { imbalanceText, pureNeumannSubject } from '../poisson/conditions/pure-neumann.js';
+import type { Spectrum } from '../poisson/eigen/solve.js';
 import type { Solved } from '../poisson/figures/solved.js';
 import { isOnAxis } from '../poisson/problem/axis.js';
+import type { Setting } from '../poisson/problem/setting.js';
 
 /** Figures are shown to six digits or more, so round-off that may change them by more than this share is reported. */
 const MAX_RELATIVE_ROUND_OFF = 1e-6;
+/** Eigenvalues are shown to more digits. */
+const MAX_EIGENVALUE_ROUND_OFF = 1e-9;
 /** The limit for the relative error of an integral over one cell. It is looser, since that estimate is cautious. */
 const MAX_CELL_QUADRATURE_ERROR = 1e-4;
 /** Two Dirichlet values at a node agree if they differ by less than this share of the largest Dirichlet value. */
@@ -28,8 +33,18 @@ export function diagnoseSolved(solved: Solved, warn: Warn): void {
   warnOfDirichletConflicts(solved, warn);
   warnOfUnbalancedNeumannData(solved, warn);
   warnOfDivergentLoad(solved, warn);
-  warnOfInexactIntegrals(solved, warn);
+  warnOfInexactIntegrals(solved.setting, solved.record.log, warn);
   warnOfRoundOff(solved, warn);
+}
+
+/** Warns of what the solve of an eigenvalue problem has shown about its own accuracy. */
+export function diagnoseSpectrum({ setting, logs, roundOff }: Spectrum, warn: Warn): void {
+  for (const log of logs) warnOfInexactIntegrals(setting, log, warn);
+  if (roundOff <= MAX_EIGENVALUE_ROUND_OFF) return;
+  warn(
+    `${setting.problem.place}: round-off may change the eigenvalues by about ${briefNumber(roundOff, 1)} of ` +
+      'themselves. Use less grading, better-shaped cells or a milder contrast.',
+  );
 }
 
 /** Warns once for each pair of Dirichlet conditions that give a node different values, at their worst node. */
@@ -81,7 +96,7 @@ function warnOfDivergentLoad({ setting: { mesh }, record }: Solved, warn: Warn):
 }
 
 /** Warns of coefficients that have no integral and were only sampled, and of integrals that did not converge. */
-function warnOfInexactIntegrals({ setting: { mesh }, record: { log } }: Solved, warn: Warn): void {
+function warnOfInexactIntegrals({ mesh }: Setting, log: QuadratureLog, warn: Warn): void {
   for (const [place, { cell, reference }] of log.sampledCoefficients) {
     warn(
       `${place}: it is too singular to integrate at ${pointInCellText(mesh, cell, reference)}, so it is only sampled ` +

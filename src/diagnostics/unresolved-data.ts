@@ -24,7 +24,7 @@ import { CORNERS, perKind, type CellKind } from '../core/mesh/reference-cell.js'
 import { cellRule, lineRule } from '../core/quadrature.js';
 import { valuesOf, type Formula } from '../formula/formula.js';
 import { pointInCell, pointOnFacet } from '../meshing/queries/cell-points.js';
-import { coefficientFormulas } from '../poisson/problem/coefficients.js';
+import { coefficientFormulas, rightSideOf } from '../poisson/problem/coefficients.js';
 import type { Material } from '../poisson/problem/problem.js';
 import type { Setting } from '../poisson/problem/setting.js';
 
@@ -42,7 +42,7 @@ const EDGE_SAMPLES = [0, ...lineRule(7).points, 1];
 export function warnOfUnresolvedData(setting: Setting, warn: Warn, alreadyWarned: ReadonlySet<string>): void {
   const warnedPlaces = new Set(alreadyWarned);
   for (const [material, samples] of setting.samples) {
-    for (const formula of [...coefficientFormulas(material), material.source]) {
+    for (const formula of [...coefficientFormulas(material), rightSideOf(material)]) {
       // A formula that applies no operation is a number or a single variable.
       if (formula.expression.kind !== 'apply' || warnedPlaces.has(formula.place)) continue;
       const point = findFeatureInCells(setting, material, formula, samples);

@@ -16,7 +16,7 @@ import { solveOutcome, type SolveOptions } from '../study/solve.js';
 import { checkCase, checkCases, checkOptions, checkString, wrongArgument } from './arguments.js';
 import { resultOf, type RunResult } from './result.js';
 
-const COMMON_OPTIONS = ['set', 'maxDofs', 'warn'];
+const COMMON_OPTIONS = ['set', 'mode', 'maxDofs', 'warn'];
 const BASIS_OPTIONS = ['basis', ...COMMON_OPTIONS, 'allowDiscontinuous', 'threads', 'reference'];
 const RUN_OPTIONS = [...BASIS_OPTIONS, 'refine'];
 const SOLVE_OPTIONS = ['digits', 'dofs', ...COMMON_OPTIONS, 'progress'];

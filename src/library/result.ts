@@ -3,7 +3,6 @@
 import { assembleUncondensed, assembleWholeMatrix } from '../backends/assembly/assemble.js';
 import { dropConstrained } from '../backends/assembly/constrained-vectors.js';
 import { wholeMatrixOf } from '../backends/assembly/summed-rows.js';
-import { FormulaCoefficient } from '../backends/forms/formula-form.js';
 import { atPlace, InputError, type Warn } from '../base/errors.js';
 import { matchName } from '../base/names.js';
 import type { BasisSpace } from '../bases/space.js';
@@ -11,22 +10,23 @@ import { writtenCoefficients, writtenSpaceOf } from '../bases/spaces/written-spa
 import { transpose } from '../core/algebra/builder.js';
 import type { SparseMatrix } from '../core/algebra/sparse.js';
 import { constraintMatrix, constraintValues } from '../core/constraints.js';
-import { ALL_CELLS, uTimesV, type Measure } from '../core/form.js';
+import { ALL_CELLS, type Measure } from '../core/form.js';
 import { parseExpression } from '../formula/parsing/parse.js';
 import type { Scope } from '../formula/parsing/scope.js';
-import { apply, ONE, variable, X, Y, type Expression } from '../formula/tree.js';
+import { apply, variable, X, Y, type Expression } from '../formula/tree.js';
 import { namesOf } from '../meshing/queries/groups.js';
 import { cellsNamed, edgesNamed, measureOfCells, measureOfEdges } from '../meshing/queries/measures.js';
 import type { OptimisedFunction } from '../omse/sample-functions.js';
 import { dirichletData } from '../poisson/conditions/dirichlet.js';
 import { constraintsOf } from '../poisson/constraints.js';
 import { namedEdges } from '../poisson/figures/fluxes.js';
-import { weakFormOf } from '../poisson/forms.js';
+import { massFormOf, weakFormOf } from '../poisson/forms.js';
 import type { Setting } from '../poisson/problem/setting.js';
 import { integrateFormula } from '../solution/integrate.js';
 import { SOLUTION_VARIABLES } from '../solution/point-formulas.js';
 import { valuesAt } from '../solution/solution.js';
 import type { Outcome } from '../study/jobs/job.js';
+import { checkedModeNumber, withMode } from '../study/jobs/modes.js';
 import type { Row } from '../study/rows/row.js';
 import { checkedLocation, checkString } from './arguments.js';
 
@@ -34,7 +34,7 @@ import { checkedLocation, checkString } from './arguments.js';
 export interface AssembledSystem {
   /** a(Nⱼ, Nᵢ), with the reaction and Robin terms. */
   readonly stiffness: SparseMatrix;
-  /** ∫Nⱼ·Nᵢ dx */
+  /** ∫ρ·Nⱼ·Nᵢ dx, where ρ is 1 unless the case is an eigenvalue problem with a density. */
   readonly mass: SparseMatrix;
   /** l(Nᵢ) */
   readonly load: Float64Array;
@@ -61,6 +61,8 @@ export interface RunResult {
   integrate(formula: string | number, over?: string): number;
   /** Assembles the matrices and the load anew. */
   system(): AssembledSystem;
+  /** In an eigenvalue problem: the same result for the eigenfunction with this number, from 1, with no further solve. */
+  mode(number: number): RunResult;
   /** The functions that OMSE optimised. Any other basis has none. */
   functions(): OptimisedFunction[];
 }
@@ -90,6 +92,12 @@ export function resultOf(outcome: Outcome, warn?: Warn): RunResult {
       return { u, gradient: [dx, dy] };
     },
     integrate: (formula: string | number, over?: string) => integrateText(solved(), formula, over, warn ?? (() => {})),
+    mode: (number: number) => {
+      const { modes } = solved();
+      if (!modes) throw new InputError('mode: the case has no "eigenvalues"; add that key.');
+      const mode = atPlace('mode', () => checkedModeNumber(number, modes.count));
+      return resultOf(withMode({ ...solved(), modes }, mode, warn), warn);
+    },
     system: () => systemOf(solved().setting, writtenSpaceOf(expansion().field.space)),
   };
   // The arrays are made on first use. They are not enumerable, so copying or printing a result neither makes them nor
@@ -128,13 +136,12 @@ function coefficientsOf({ field, shifts }: Expansion): Float64Array {
 
 function systemOf(setting: Setting, space: BasisSpace): AssembledSystem {
   const system = assembleUncondensed(weakFormOf(setting), space);
-  const mass = [{ over: ALL_CELLS, integrand: uTimesV(new FormulaCoefficient({ expression: ONE, place: 'mass' })) }];
   const constraints = constraintsOf(setting, space, dirichletData(space, setting.boundary)).build(space.dofs);
   const allDofs = new Int32Array(space.dofs).map((_, dof) => dof);
   return {
     // Transposing sorts the entries of each row. Once is enough for a symmetric matrix, and any other needs it twice.
     stiffness: transpose(wholeMatrixOf(system)),
-    mass: transpose(assembleWholeMatrix(mass, space)),
+    mass: transpose(assembleWholeMatrix(massFormOf(setting), space)),
     load: system.load.slice(),
     freeDofs: dropConstrained(constraints, allDofs).slice(),
     constraints: { matrix: transpose(transpose(constraintMatrix(constraints))), values: constraintValues(constraints) },

@@ -5,6 +5,7 @@ import { assembleCells, workspaceOf } from '../backends/assembly/assemble.js';
 import type { ConstrainedSystem } from '../backends/assembly/cell-system.js';
 import { cellTermsOf } from '../backends/forms/cell-terms.js';
 import { facetTermsOf } from '../backends/forms/facet-terms.js';
+import type { WeakForm } from '../backends/forms/formula-form.js';
 import { pointLoadsOf } from '../backends/forms/point-loads.js';
 import { emptyQuadratureLog, type QuadratureLog } from '../backends/integration/quadrature-log.js';
 import type { Workspace } from '../backends/kernels/workspace.js';
@@ -28,6 +29,8 @@ export interface Discrete extends ConstrainedSystem {
 }
 
 export interface DiscreteOptions {
+  /** The form to assemble, in place of the problem's own. */
+  readonly form?: WeakForm;
   /** Whether to eliminate the interior dofs cell by cell; true by default. */
   readonly condense?: boolean;
   /** The constant to take off u, in place of the one that `offsetOf` chooses. */
@@ -39,8 +42,7 @@ export interface DiscreteOptions {
 }
 
 export function discretise(setting: Setting, space: BasisSpace, options: DiscreteOptions = {}): Discrete {
-  const { condense = true, pin = true } = options;
-  const form = weakFormOf(setting);
+  const { condense = true, pin = true, form = weakFormOf(setting) } = options;
   const cellTerms = cellTermsOf(form, space.mesh);
   // The workspace comes early, so that its threads start up meanwhile.
   const workspace = options.workspace ?? workspaceOf(space, cellTerms, setting.threads);

@@ -7,10 +7,10 @@
 //
 // A `Setting` is a problem laid on a mesh. Each `place` is the position in the user's file that a message quotes.
 
-import { FormulaCoefficient, type WeakForm } from '../backends/forms/formula-form.js';
+import { FormulaCoefficient, type FormulaForm, type WeakForm } from '../backends/forms/formula-form.js';
 import { memoizePerObject } from '../base/cache.js';
 import { ALL_CELLS, gradUGradV, timesV, uTimesV, type Integral, type Integrand, type Measure } from '../core/form.js';
-import { constant } from '../formula/tree.js';
+import { constant, multiply, ONE } from '../formula/tree.js';
 import { naturalConditions } from './conditions/natural.js';
 import { pointSourcesOf } from './conditions/point-sources.js';
 import type { Material } from './problem/problem.js';
@@ -34,6 +34,17 @@ export const weakFormOf = memoizePerObject((setting: Setting): WeakForm => {
   }
   return { bilinear, linear };
 });
+
+/** The form m(u, v) = ∫ρ·u·v dx of the eigenvalue problem a(u, v) = λ·m(u, v), times a factor. By default ρ is 1. */
+export function massFormOf(setting: Setting, factor = 1): FormulaForm {
+  return materialMeasures(setting).map(({ over, material }) => {
+    const { expression, place } = material.density ?? { expression: ONE, place: 'mass' };
+    return {
+      over,
+      integrand: uTimesV(new FormulaCoefficient({ expression: multiply(constant(factor), expression), place })),
+    };
+  });
+}
 
 /** K∇u·∇v + c·u·v */
 export function energyDensity({ diffusion, reaction }: Material): Integrand<FormulaCoefficient> {

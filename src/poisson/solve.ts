@@ -4,6 +4,7 @@ import { linearSystem } from '../backends/solver/linear-system.js';
 import { solveWithRefinement, type Refined } from '../backends/solver/refinement.js';
 import { timePhase } from '../base/phases.js';
 import type { Basis } from '../bases/element.js';
+import { BasisSpace } from '../bases/space.js';
 import { discretise, type Discrete } from './discretise.js';
 import type { Setting } from './problem/setting.js';
 import { spaceFor } from './space.js';
@@ -25,7 +26,16 @@ export interface Galerkin extends Refined {
  * iterative refinement, and the interior dofs are then recovered.
  */
 export function solveGalerkin(setting: Setting, basis: Basis, options: SolverOptions = {}): Galerkin {
-  const discrete = timePhase('assembly', () => discretise(setting, spaceFor(setting, basis)));
+  return solveInSpace(
+    setting,
+    timePhase('assembly', () => spaceFor(setting, basis)),
+    options,
+  );
+}
+
+/** The same, for a space that has been built already. */
+export function solveInSpace(setting: Setting, space: BasisSpace, options: SolverOptions = {}): Galerkin {
+  const discrete = timePhase('assembly', () => discretise(setting, space));
   const { system } = discrete;
   const solver = new LinearSolver(linearSystem(discrete), options);
   const refined = system.workspace.scoped(() => {

@@ -3,32 +3,39 @@
 // This file checks the options, hands the problem to `encloseFigures`, and turns its last solve and its intervals into
 // a row of results.
 
+import type { Certified } from '../accuracy/certificate/certifier.js';
 import { encloseFigures, type EnclosedFigures } from '../accuracy/intervals/enclose.js';
-import { analysisOf } from '../accuracy/singularities/analysis.js';
+import { analysisOf, type ProblemAnalysis } from '../accuracy/singularities/analysis.js';
+import { encloseEigenvalues } from '../accuracy/spectrum/enclose-eigenvalues.js';
+import { times } from '../base/arrays.js';
 import { atPlace, InputError, type Warn } from '../base/errors.js';
 import { DEFAULT_DIGITS, DEFAULT_DOFS, LIMITS, MAX_DIGITS } from '../base/limits.js';
-import { optionNames, remarkText } from '../base/wording.js';
+import { optionNames, remarkText, type Remark, type Wording } from '../base/wording.js';
 import { modelOf, type Case, type Model } from '../case/case.js';
+import type { Output } from '../case/outputs/outputs.js';
 import { wholeNumber } from '../case/values.js';
 import { cellCount, type Location, type Mesh } from '../core/mesh/mesh.js';
 import { checkProblemWithoutMeshFit } from '../diagnostics/setting.js';
 import { diagnoseSolved, notesOnConstants } from '../diagnostics/solved.js';
 import { largestDiameter } from '../meshing/queries/sizes.js';
 import { ENERGY, FIGURES } from '../poisson/figures/catalogue.js';
+import { eigenvalueName } from '../poisson/figures/names.js';
 import { applyPins } from '../poisson/figures/pins.js';
 import type { Solved } from '../poisson/figures/solved.js';
+import type { EigenvalueRequest } from '../poisson/problem/problem.js';
 import { comparisonWithExact, failedOutcome, type Outcome } from './jobs/job.js';
 import { measureRowFields } from './jobs/measure.js';
 import { exactMismatchNotes, polygonNotes, warnOfModel } from './jobs/model-checks.js';
+import { modesOf, sizeFieldsOf, withMode } from './jobs/modes.js';
 import { bindOutputs } from './jobs/outputs.js';
 import { locateProbes, moveProbesInside } from './jobs/probes.js';
-import { checkedDofBudget, type CommonOptions } from './planning/options.js';
+import { checkedDofBudget, checkedMode, type CommonOptions } from './planning/options.js';
 import { blankRowOfTask } from './planning/task.js';
 import { fieldsOfFigures, placeOfFigure, type ReportedValue } from './rows/row-figures.js';
 import { joinNotes, type Row } from './rows/row.js';
 import { withoutRepeats } from './warnings.js';
 
-export interface SolveOptions extends Pick<CommonOptions, 'set' | 'maxDofs' | 'warn' | 'wording'> {
+export interface SolveOptions extends Pick<CommonOptions, 'set' | 'mode' | 'maxDofs' | 'warn' | 'wording'> {
   /** The half-width of each interval is to be at most 10^−digits times its figure. The default is 6. */
   readonly digits?: number;
   /** The most dofs that any one solve may have. */
@@ -42,6 +49,17 @@ interface Request extends Pick<SolveOptions, 'progress' | 'wording'> {
   readonly digits: number;
   readonly dofs: number;
   readonly warn: Warn;
+}
+
+/** What every search for intervals starts from. */
+interface Preparation {
+  readonly analysis: ProblemAnalysis;
+  /** The user's formulas of figures, which get intervals too. */
+  readonly outputs: readonly Output[];
+  /** The points at which u is reported, each moved into the domain if need be, and a note for each that was. */
+  readonly probes: Model['probes'];
+  readonly probeNotes: readonly string[];
+  locateProbesIn(mesh: Mesh): Location[];
 }
 
 /** What the search for intervals leaves behind. */
@@ -72,8 +90,11 @@ export function solveOutcome(source: Case, options: SolveOptions): Outcome {
   });
   const startTime = performance.now();
   try {
-    const search = searchForIntervals(model, source.path, request);
-    const outcome = outcomeOfSearch(model, search, emptyRow, request);
+    const mode = checkedMode(model, options) ?? 1;
+    const { eigenvalues } = model.problem;
+    const outcome = eigenvalues
+      ? outcomeOfEigenvalues(model, eigenvalues, mode, emptyRow, request)
+      : outcomeOfSearch(model, searchForIntervals(model, source.path, request), emptyRow, request);
     outcome.row.seconds = (performance.now() - startTime) / 1000;
     return outcome;
   } catch (error) {
@@ -95,18 +116,22 @@ function checkedRequest(options: SolveOptions): Request {
   return { digits, dofs, progress, wording, warn: withoutRepeats(options.warn) };
 }
 
-/** Finds the singularities of the problem, warns of faults in it, and refines until the figures have their digits. */
-function searchForIntervals(model: Model, casePath: string, { digits, dofs, progress, warn }: Request): SearchResult {
+/** Finds the singularities of the problem, warns of faults in it, and ties its outputs and probes to its mesh. */
+function prepareSearch(model: Model, casePath: string, warn: Warn): Preparation {
   const analysis = atPlace(casePath, () => analysisOf(model.problem, model.domain));
   // `coarse` is the problem on the coarsest mesh of its domain, which every later mesh refines.
   const { coarse } = analysis;
   warnOfModel(model, warn);
   checkProblemWithoutMeshFit(coarse.setting, warn);
-  // An output is a user's formula of figures, and gets an interval too.
   const outputs = bindOutputs(model, coarse.setting, coarse.boundaryNames);
   const { probes, notes: probeNotes } = moveProbesInside(model, coarse.mesh);
   const locateProbesIn = (mesh: Mesh): Location[] => locateProbes({ ...model, probes }, mesh).locations;
+  return { analysis, outputs, probes, probeNotes, locateProbesIn };
+}
 
+/** Refines until the figures have their digits. */
+function searchForIntervals(model: Model, casePath: string, { digits, dofs, progress, warn }: Request): SearchResult {
+  const { analysis, outputs, probes, probeNotes, locateProbesIn } = prepareSearch(model, casePath, warn);
   const enclosed = encloseFigures(analysis, {
     digits,
     dofs,
@@ -121,7 +146,7 @@ function searchForIntervals(model: Model, casePath: string, { digits, dofs, prog
     enclosed,
     probeLocations: locateProbesIn(setting.mesh),
     probeNotes,
-    namedMesh: coarse.meshWithNamedGroups(setting),
+    namedMesh: analysis.coarse.meshWithNamedGroups(setting),
   };
 }
 
@@ -129,7 +154,7 @@ function searchForIntervals(model: Model, casePath: string, { digits, dofs, prog
 function outcomeOfSearch(model: Model, search: SearchResult, emptyRow: Row, { warn, wording }: Request): Outcome {
   const { enclosed } = search;
   const { certified, shortfall } = enclosed;
-  const { setting, degree } = certified;
+  const { setting } = certified;
   // Where u is fixed only up to a constant, this adds the constant that gives u the value that the case sets at a
   // point.
   const solved = applyPins(certified.solved);
@@ -157,10 +182,7 @@ function outcomeOfSearch(model: Model, search: SearchResult, emptyRow: Row, { wa
     ...emptyRow,
     ...measured,
     ...fieldsFromIntervals(enclosed, measured),
-    basis: `lagrange:degree=${degree}`,
-    cells: cellCount(setting.mesh),
-    h: largestDiameter(setting.mesh),
-    message: shortfall ? remarkText(shortfall, wording) : null,
+    ...fieldsOfLastSolve(enclosed, wording),
     note,
   };
   return {
@@ -172,6 +194,53 @@ function outcomeOfSearch(model: Model, search: SearchResult, emptyRow: Row, { wa
     solution: solved.solution,
     mesh: search.namedMesh,
     comparison,
+  };
+}
+
+/** Encloses the eigenvalues, and takes one of the eigenfunctions of the last solve as the solution. */
+function outcomeOfEigenvalues(
+  model: Model,
+  { count, place }: EigenvalueRequest,
+  mode: number,
+  emptyRow: Row,
+  request: Request,
+): Outcome {
+  if (count === 'all' || count > LIMITS.enclosedEigenvalues) {
+    throw new InputError(
+      `${place}: the true problem has infinitely many, of which up to ${LIMITS.enclosedEigenvalues} can be enclosed; ` +
+        'give such a number, or solve with one basis.',
+    );
+  }
+  const { analysis, outputs, probeNotes, locateProbesIn } = prepareSearch(model, emptyRow.case, request.warn);
+  const enclosed = encloseEigenvalues(analysis, { ...request, count, outputs });
+  const { intervals } = enclosed;
+  const { spectrum, setting } = enclosed.certified;
+  const values = new Map(Object.entries(intervals));
+  const row: Row = {
+    ...emptyRow,
+    ...sizeFieldsOf(spectrum),
+    ...fieldsOfLastSolve(enclosed, request.wording),
+    outputs: fieldsOfFigures(values, []).outputs ?? {},
+    eigenvalues: times(count, (index) => values.get(eigenvalueName(index))?.value ?? spectrum.values[index]),
+    intervals,
+    note: joinNotes([...model.notes, ...polygonNotes(model), ...enclosed.notes, ...probeNotes]),
+  };
+  const modes = modesOf(spectrum, count, locateProbesIn(setting.mesh));
+  const mesh = analysis.coarse.meshWithNamedGroups(setting);
+  return withMode({ row, remedy: enclosed.shortfall?.remedy, model, setting, mesh, modes }, mode);
+}
+
+/** The basis and the mesh that a search has ended with, and why it has fallen short of its digits, if it has. */
+function fieldsOfLastSolve(
+  { certified, shortfall }: { certified: Certified; shortfall?: Remark },
+  wording?: Wording,
+): Partial<Row> {
+  const { mesh } = certified.setting;
+  return {
+    basis: `lagrange:degree=${certified.degree}`,
+    cells: cellCount(mesh),
+    h: largestDiameter(mesh),
+    message: shortfall ? remarkText(shortfall, wording) : null,
   };
 }
 

@@ -3,6 +3,7 @@
 import { describe, expect, it } from 'vitest';
 import { dofsOn, nextDegree } from '../../src/accuracy/grading/degree.js';
 import { finestCellTest } from '../../src/accuracy/grading/finest-cells.js';
+import { certifySolution } from '../../src/accuracy/certificate/certified-solution.js';
 import { Grading } from '../../src/accuracy/grading/grading.js';
 import { cutAlongLayers } from '../../src/accuracy/grading/layers.js';
 import { equidistributionThreshold, markForRefinement } from '../../src/accuracy/grading/marking.js';
@@ -115,7 +116,7 @@ it('a cell of 1e-14 can be bisected at the origin, but not at (1, 1), where its 
 describe('the sequence of meshes on an L-shape', () => {
   function firstSolve(budget) {
     const { problem, domain } = modelOf(caseOf({ mesh: L_SHAPE, equation: { source: 1 } }));
-    const grading = new Grading(analysisOf(problem, domain), 1, budget);
+    const grading = new Grading(analysisOf(problem, domain), 1, budget, certifySolution);
     return { grading, first: grading.solve() };
   }
   const distancesFromCorner = ({ setting }) => verticesOf(setting.mesh).map((vertex) => Math.hypot(...vertex));

@@ -1,7 +1,7 @@
 // Which figures get no interval or too wide a one, and why: verdicts, singular terms, strains and shortfalls.
 
 import { describe, expect, it } from 'vitest';
-import { CertifiedSolution } from '../../src/accuracy/certificate/certified-solution.js';
+import { CertifiedSolution, certifySolution } from '../../src/accuracy/certificate/certified-solution.js';
 import { Grading } from '../../src/accuracy/grading/grading.js';
 import { intervalFromErrors } from '../../src/accuracy/intervals/figure-interval.js';
 import { shortfallReason } from '../../src/accuracy/intervals/shortfall.js';
@@ -92,7 +92,7 @@ describe('verdicts', () => {
 describe('the term r^(2/3) at the corner of an L', () => {
   function solveOnL(data: object) {
     const analysis = analyse({ mesh: { ...L_SHAPE, cells: 2 }, ...data });
-    const grading = new Grading(analysis, 2, 20_000);
+    const grading = new Grading(analysis, 2, 20_000, certifySolution);
     return { terms: analysis.singularities.ofProblem(1), grading, certified: grading.solve() };
   }
 

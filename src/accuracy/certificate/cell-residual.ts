@@ -90,11 +90,13 @@ export function cellResidual(
   const energySeminorm = Math.sqrt(fine.diffusionEnergy);
 
   // An unresolved part Δc of the reaction changes c·v by at most ‖Δc‖·max|v|.
-  const ofReaction =
-    data.unresolvedReaction === 0
-      ? 0
-      : data.unresolvedReaction * largestMagnitude(fine.value.subarray(0, rule.weights.length));
-  const ofSource = load.hasProblemData ? data.unresolvedSource : 0;
+  const timesMaxValue = (unresolved: number): number =>
+    unresolved === 0 ? 0 : unresolved * largestMagnitude(fine.value.subarray(0, rule.weights.length));
+  const ofReaction = timesMaxValue(data.unresolvedReaction);
+  // The same holds for λ·ρ·v, whose ρ stands in the place of f.
+  const ofSource = load.hasProblemData
+    ? data.unresolvedSource
+    : timesMaxValue((load.eigenvalue ?? 0) * data.unresolvedSource);
   // A gap of size d in the Dirichlet data is taken to extend into the cell with an energy of at most p²·K·d², as an
   // inverse inequality suggests for degree p. This is one of the assumptions that docs/internals/bounds.md lists.
   const dirichletGap = lifting?.remainingGap ?? 0;
@@ -139,7 +141,7 @@ export function cellResidual(
   };
 }
 
-function vectorNorm(rule: ModalRule, [xi, eta]: readonly Float64Array[]): number {
+export function vectorNorm(rule: ModalRule, [xi, eta]: readonly Float64Array[]): number {
   return Math.sqrt(integrate(rule, xi, xi) + integrate(rule, eta, eta));
 }
 

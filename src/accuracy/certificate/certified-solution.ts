@@ -1,29 +1,26 @@
-import { addTransposedProduct, setDenseProduct } from '../../backends/algebra/dense.js';
+import { addTransposedProduct } from '../../backends/algebra/dense.js';
 import { LinearSolver } from '../../backends/algebra/linear-solver.js';
 import { minimumDegree } from '../../backends/algebra/minimum-degree.js';
 import { constraintValuesFor } from '../../backends/assembly/constrained-vectors.js';
-import { differenceGatherer, type OffsetField } from '../../backends/assembly/field.js';
 import { recoverInterior } from '../../backends/assembly/residual.js';
 import { removeMeans } from '../../backends/integration/basis-integrals.js';
 import { eliminateLoad } from '../../backends/kernels/portable/packed.js';
 import { linearSystem } from '../../backends/solver/linear-system.js';
 import { solveWithRefinement, type Refined } from '../../backends/solver/refinement.js';
 import { largestMagnitude, times } from '../../base/arrays.js';
-import { floats, slices } from '../../base/memory.js';
+import { floats } from '../../base/memory.js';
 import { timePhase } from '../../base/phases.js';
-import { spaceOn, valueDofsOn } from '../../bases/space.js';
-import { blocksOf, cellCount } from '../../core/mesh/mesh.js';
-import { pointInCellText } from '../../meshing/queries/cell-points.js';
+import { valueDofsOn } from '../../bases/space.js';
 import { discretise, type Discrete } from '../../poisson/discretise.js';
 import { measureGalerkin, type Solved } from '../../poisson/figures/solved.js';
 import { weakFormOf } from '../../poisson/forms.js';
 import { constrainedEdges } from '../../poisson/problem/boundary.js';
 import type { Setting } from '../../poisson/problem/setting.js';
-import { Certifier, type Certificate } from './certifier.js';
+import { Certifier, type Certificate, type Certified } from './certifier.js';
 import { checkFormIsKnown } from './known-form.js';
 import { liftingOn, type Lifting } from './lifting.js';
 import type { Load } from './load.js';
-import { NORM_OF_ONE } from './modal-rule.js';
+import { lagrangeSpaceOn, modesOfField } from './modal-field.js';
 import { modalSpacesOf, type ModalSpaces } from './modal-spaces.js';
 import { pullBackCells } from './pull-back.js';
 import type { PulledBackCell } from './pulled-back-cell.js';
@@ -37,7 +34,7 @@ const SOLVER_TOLERANCE = 1e-14;
  * of each figure (a reported quantity, such as a flux) is cheap to solve and to certify. The "modes" of a function are
  * its coefficients on a cell in orthonormal polynomials.
  */
-export class CertifiedSolution {
+export class CertifiedSolution implements Certified {
   readonly discrete: Discrete;
   readonly solved: Solved;
   readonly certifier: Certifier;
@@ -52,11 +49,9 @@ export class CertifiedSolution {
     readonly degree: number,
   ) {
     checkFormIsKnown(weakFormOf(setting), setting);
-    const { mesh } = setting;
     const spaces = modalSpacesOf(degree);
     this.spaces = spaces;
-    const blocks = blocksOf(mesh).map((block) => ({ ...block, element: spaces.element }));
-    const space = spaceOn(mesh, blocks);
+    const space = lagrangeSpaceOn(setting.mesh, spaces);
     const discrete = timePhase('assembly', () => discretise(setting, space));
     this.discrete = discrete;
     this.solver = new LinearSolver({ ...linearSystem(discrete), order: minimumDegree }, { method: 'direct' });
@@ -65,7 +60,7 @@ export class CertifiedSolution {
 
     const cells = pullBackCells(setting, degree);
     this.certifier = new Certifier(setting, spaces, cells, this.solved.pureNeumann);
-    const modes = this.modesOf(solution.field);
+    const modes = modesOfField(solution.field, spaces);
     this.liftings = cells.map((data, cell) => this.liftingFor(cell, data, modes[cell]));
     const load = this.certifier.compatibleLoad({ hasProblemData: true });
     this.certificate = this.certifier.certify(load, modes, this.liftings);
@@ -79,15 +74,12 @@ export class CertifiedSolution {
     return !this.setting.mesh.isRevolved && !this.whyNoProof;
   }
 
-  /** If a cell breaks an assumption of the certificate, a clause that tells the user so. */
   get whyNoProof(): string | undefined {
-    const { mesh } = this.setting;
-    const { cells } = this.certifier;
-    const unbounded = cells.findIndex((data) => data.hasUnboundedData);
-    if (unbounded >= 0) return `Intervals find no bound on the data near ${pointInCellText(mesh, unbounded)}`;
-    const degenerate = cells.findIndex((data) => data.isDegenerate);
-    if (degenerate >= 0) return `The cell at ${pointInCellText(mesh, degenerate)} has a cusp or a flat corner`;
-    return undefined;
+    return this.certifier.whyNoProof;
+  }
+
+  get dofs(): number {
+    return this.solved.dofs;
   }
 
   /**
@@ -109,7 +101,7 @@ export class CertifiedSolution {
     });
     const pureNeumannDofs = discrete.pureNeumann.map(({ dofs }) => dofs);
     removeMeans(field, pureNeumannDofs);
-    return certifier.certify(load, this.modesOf(field));
+    return certifier.certify(load, modesOfField(field, this.spaces));
   }
 
   /** The lifting of the solution on a cell, on the rules of `data`. A cell with no Dirichlet side has none. */
@@ -160,24 +152,6 @@ export class CertifiedSolution {
     return solution;
   }
 
-  /**
-   * The coefficients of a field in the orthonormal modes, on each cell. The nodal values are read as differences from
-   * one of them, which goes into the constant mode alone, so that a large offset leaves no round-off in the gradient.
-   */
-  private modesOf(field: OffsetField): Float64Array[] {
-    const { element, toModes, size } = this.spaces;
-    const gatherDifferences = differenceGatherer(element)(size);
-    const differences = new Float64Array(size + 1);
-    const modesOfCells = slices(cellCount(this.setting.mesh), size);
-    modesOfCells.forEach((modes, cell) => {
-      gatherDifferences(field, cell, differences);
-      const baseValue = differences[size];
-      setDenseProduct(toModes, differences, modes);
-      modes[0] += NORM_OF_ONE * (field.offset + baseValue);
-    });
-    return modesOfCells;
-  }
-
   /** The value that the Dirichlet data gives to each corner of a cell, or 0 at a corner that has none. */
   private dirichletValuesAtCorners(cell: number): number[] {
     const { system, dirichlet } = this.discrete;
@@ -188,3 +162,6 @@ export class CertifiedSolution {
     });
   }
 }
+
+export const certifySolution = (setting: Setting, degree: number): CertifiedSolution =>
+  new CertifiedSolution(setting, degree);

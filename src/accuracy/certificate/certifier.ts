@@ -4,6 +4,7 @@ import { SolveError } from '../../base/errors.js';
 import { floats, slices } from '../../base/memory.js';
 import { edgesOf } from '../../core/mesh/edges.js';
 import { cellOfFacet, facetOf } from '../../core/mesh/mesh.js';
+import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { CellTerms, edgeTerms, type BoundTerms } from './bound-terms.js';
 import { cellResidual, type CellFunction, type CellResidual } from './cell-residual.js';
@@ -31,6 +32,14 @@ export interface Certificate {
   readonly residuals: readonly CellResidual[];
   /** By facet (a side of a cell) on a Dirichlet, floating or periodic edge: the p Legendre modes of σ·n·ds/dt. */
   readonly outflows: ReadonlyMap<number, Float64Array>;
+}
+
+/** A solve with Lagrange triangles of one degree whose error is certified: that of a solution, or of eigenfunctions. */
+export interface Certified {
+  readonly setting: Setting;
+  readonly degree: number;
+  readonly dofs: number;
+  readonly certifier: Certifier;
 }
 
 /**
@@ -80,6 +89,16 @@ export class Certifier {
     this.cellTerms = new CellTerms(spaces, maxPoints);
     this.samplers = [new ResidualSampler(spaces, maxPoints), new ResidualSampler(spaces, maxPoints)];
     this.zeroModes = new Float64Array(spaces.size);
+  }
+
+  /** If a cell breaks an assumption of the certificate, a clause that tells the user so. */
+  get whyNoProof(): string | undefined {
+    const { mesh } = this.setting;
+    const unbounded = this.cells.findIndex((data) => data.hasUnboundedData);
+    if (unbounded >= 0) return `Intervals find no bound on the data near ${pointInCellText(mesh, unbounded)}`;
+    const degenerate = this.cells.findIndex((data) => data.isDegenerate);
+    if (degenerate >= 0) return `The cell at ${pointInCellText(mesh, degenerate)} has a cusp or a flat corner`;
+    return undefined;
   }
 
   areaOf(cell: number): number {

@@ -6,6 +6,8 @@
 export interface Load {
   /** Whether it includes the source f and the Neumann or Robin data g of the user's problem. */
   readonly hasProblemData?: boolean;
+  /** In an eigenvalue problem: a λ, for the source λ·ρ·v that is made of the certified function v itself. */
+  readonly eigenvalue?: number;
   /** A source that is constant on each cell, as in the adjoint problem of ∫u. */
   readonly sourcePerArea?: Float64Array;
   /** A polynomial source on one cell, in the reference triangle's orthonormal basis. It stands for a delta function. */

@@ -23,6 +23,7 @@ export interface CellSamples {
    * The values on the rule of the function f and of det J, which is a pulled-back 1. A point source is included in f as
    * the polynomial that has the same moments as its delta function, up to the degree of the rule's modes. On the exact
    * rule for constant data, the "values" of a function are its coefficients in orthonormal polynomials.
+   * An eigenvalue problem has ρ in the place of f.
    */
   readonly source: Float64Array;
   readonly area: Float64Array;
@@ -101,4 +102,16 @@ export interface PulledBackCell extends CoefficientBounds {
 export function areaOf(cell: PulledBackCell): number {
   const { rule, area } = cell.samples[0];
   return integrate(rule, area, rule.one);
+}
+
+/** In an eigenvalue problem, writes the values of factor·ρ·v on a cell's rule, from those of v. */
+export function setTimesDensity(
+  { rule, source }: CellSamples,
+  factor: number,
+  v: Float64Array,
+  out: Float64Array,
+): void {
+  // A rule with no table of modes is for constant data, and holds ρ as its first coefficient.
+  const constantDensity = source[0] / rule.one[0];
+  for (let q = 0; q < source.length; q++) out[q] = factor * (rule.modes ? source[q] : constantDensity) * v[q];
 }

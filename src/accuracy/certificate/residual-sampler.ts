@@ -2,7 +2,7 @@ import { addTransposedProduct, setDenseProduct } from '../../backends/algebra/de
 import type { Load } from './load.js';
 import { setMoments, setValues, type ModalRule } from './modal-rule.js';
 import type { ModalSpaces } from './modal-spaces.js';
-import type { CellSamples } from './pulled-back-cell.js';
+import { setTimesDensity, type CellSamples } from './pulled-back-cell.js';
 
 /**
  * Evaluates the residual of −∇·(K∇u) + c·u = f for a function v on one cell, in the weak form
@@ -58,8 +58,11 @@ export class ResidualSampler {
     const dataFactor = load.hasProblemData ? 1 : 0;
     const sourcePerArea = load.sourcePerArea ? load.sourcePerArea[cell] : 0;
     const pointSourceModes = load.pointSource?.cell === cell ? load.pointSource.modes : undefined;
-    const pointSource = this.work;
-    if (pointSourceModes) setValues(rule, pointSourceModes, pointSource);
+    // No load has both a point source and an eigenvalue.
+    const furtherSource = this.work;
+    const hasFurtherSource = pointSourceModes !== undefined || load.eigenvalue !== undefined;
+    if (pointSourceModes) setValues(rule, pointSourceModes, furtherSource);
+    if (load.eigenvalue !== undefined) setTimesDensity(samples, load.eigenvalue, this.value, furtherSource);
 
     const { weights } = rule;
     const { value, netSource } = this;
@@ -72,7 +75,7 @@ export class ResidualSampler {
     let reactionEnergy = 0;
     let grossSquared = 0;
     for (let q = 0; q < weights.length; q++) {
-      const f = dataFactor * source[q] + sourcePerArea * area[q] + (pointSourceModes ? pointSource[q] : 0);
+      const f = dataFactor * source[q] + sourcePerArea * area[q] + (hasFurtherSource ? furtherSource[q] : 0);
       const cv = reaction[q] * value[q];
       fluxXi[q] = diffusion[3 * q] * dXi[q] + diffusion[3 * q + 1] * dEta[q];
       fluxEta[q] = diffusion[3 * q + 1] * dXi[q] + diffusion[3 * q + 2] * dEta[q];

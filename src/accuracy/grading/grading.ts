@@ -10,7 +10,7 @@
 // solution too, and is the product of the two errors in energy. The coarse problem is the problem on the coarsest mesh
 // that fits its data. To halve a cell is to halve its diameter, which takes two bisections.
 
-import { sumOf, times } from '../../base/arrays.js';
+import { sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import { cellCount, cellOfFacet, vertexCount, vertexPoint, type Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
@@ -19,8 +19,9 @@ import { bisect } from '../../meshing/refinement/bisect.js';
 import { vertexFinder, withVerticesAt } from '../../meshing/refinement/insert.js';
 import { withCellKind } from '../../meshing/refinement/refine.js';
 import { largestAngleFirst } from '../../meshing/refinement/subdivide.js';
+import type { Setting } from '../../poisson/problem/setting.js';
 import { CertifiedSolution } from '../certificate/certified-solution.js';
-import { UnconstrainedPartError } from '../certificate/certifier.js';
+import { UnconstrainedPartError, type Certified } from '../certificate/certifier.js';
 import type { ProblemAnalysis } from '../singularities/analysis.js';
 import type { CoarseProblem } from '../singularities/coarse-problem.js';
 import type { SingularExponent } from '../singularities/singularities.js';
@@ -66,7 +67,7 @@ interface Discretisation {
 }
 
 /** Holds the mesh and the degree for the next solve of one problem, and moves them on from solve to solve. */
-export class Grading {
+export class Grading<C extends Certified = CertifiedSolution> {
   private mesh: Mesh;
   private degree: number;
   private readonly coarse: CoarseProblem;
@@ -78,14 +79,18 @@ export class Grading {
    */
   private readonly regularityOfVertex: ReadonlyMap<number, number>;
   /** The mesh from which each solve was made, so that refinement can go on from any of them. */
-  private readonly meshOfSolve = new WeakMap<CertifiedSolution, Mesh>();
+  private readonly meshOfSolve = new WeakMap<C, Mesh>();
   private readonly isFinest: CellTest;
 
-  /** Chooses the first mesh and degree, for so many `digits` of the energy. No solve should exceed `budget` dofs. */
+  /**
+   * Chooses the first mesh and degree, for so many `digits` of the energy. No solve should exceed `budget` dofs.
+   * `certify` makes each solve.
+   */
   constructor(
     analysis: ProblemAnalysis,
     private digits: number,
     readonly budget: number,
+    private readonly certify: (setting: Setting, degree: number) => C,
   ) {
     const { singularities } = analysis;
     this.coarse = analysis.coarse;
@@ -125,27 +130,34 @@ export class Grading {
    * Solves on the current mesh, and certifies the solution. With no Dirichlet or Robin side, the certificate needs a
    * cell on which the reaction term is positive throughout. If there is none, smaller cells are tried.
    */
-  solve(): CertifiedSolution {
+  solve(): C {
     for (let retries = 0; ; retries++) {
       try {
-        const certified = new CertifiedSolution(this.coarse.settingOn(this.mesh), this.degree);
+        const certified = this.certify(this.coarse.settingOn(this.mesh), this.degree);
         this.meshOfSolve.set(certified, this.mesh);
         return certified;
       } catch (error) {
         const staysCheap = 4 * this.dofs <= Math.min(MAX_CHEAP_DOFS, this.budget);
         if (!(error instanceof UnconstrainedPartError && retries < MAX_RETRIES_FOR_REACTION && staysCheap)) throw error;
-        const allCells = times(cellCount(this.mesh), (cell) => cell);
-        const quartered = bisect(this.mesh, [], allCells);
-        this.mesh = this.coarse.matchPeriodicSides(quartered);
+        this.mesh = this.coarse.quartered(this.mesh);
       }
     }
+  }
+
+  /** Quarters all cells of an `earlier` solve, or else of the current mesh. Returns false if the budget forbids that. */
+  refineEverywhere(earlier?: C): boolean {
+    if (earlier) this.returnTo(earlier);
+    const quartered = this.coarse.quartered(this.mesh);
+    if (dofsOn(quartered, this.degree) > this.budget) return false;
+    this.mesh = quartered;
+    return true;
   }
 
   /**
    * Moves on to a mesh and a degree on which the errors of the `last` solve should meet their goals, or come as near as
    * the budget allows. It does not solve. It gives the obstacle if no step is worth taking.
    */
-  refine(last: CertifiedSolution, errors: readonly ErrorTarget[], digits = this.digits): Obstacle | undefined {
+  refine(last: C, errors: readonly ErrorTarget[], digits = this.digits): Obstacle | undefined {
     this.returnTo(last);
     this.digits = digits;
     const reducible = errors.flatMap((error) => this.reduciblePartOf(error) ?? []);
@@ -172,11 +184,7 @@ export class Grading {
    * Refines the `last` solve, solves again, and gives what `use` makes of the new solution, or else the obstacle. If
    * round-off defeats the solve or its use, a smaller step is tried, which aims for only a part of the missing digits.
    */
-  tryFiner<T extends object>(
-    last: CertifiedSolution,
-    errors: readonly ErrorTarget[],
-    use: (finer: CertifiedSolution) => T,
-  ): T | Obstacle {
+  tryFiner<T extends object>(last: C, errors: readonly ErrorTarget[], use: (finer: C) => T): T | Obstacle {
     let fewestFailedDofs = Infinity;
     for (const shareOfDigits of SHARES_OF_MISSING_DIGITS) {
       const nearerGoals = errors.map((error) => {
@@ -197,11 +205,7 @@ export class Grading {
    * Repeats the `last` solve with the cells at some of its vertices halved so many times more. It gives undefined if
    * that exceeds the budget or fails.
    */
-  solveGradedDeeper(
-    last: CertifiedSolution,
-    points: readonly Point[],
-    halvings: number,
-  ): CertifiedSolution | undefined {
+  solveGradedDeeper(last: C, points: readonly Point[], halvings: number): C | undefined {
     this.returnTo(last);
     const vertexAt = vertexFinder(this.mesh);
     const vertices = points.map((point) => vertexAt(point));
@@ -213,7 +217,7 @@ export class Grading {
    * Solves on the ungraded mesh, with only the cells that touch a place halved so many times. The place may be a line,
    * so its vertices are sought anew after each halving. It gives undefined if the solve exceeds the budget or fails.
    */
-  solveGradedAt(isAtPlace: (point: Point) => boolean, halvings: number): CertifiedSolution | undefined {
+  solveGradedAt(isAtPlace: (point: Point) => boolean, halvings: number): C | undefined {
     this.mesh = this.ungradedMesh;
     this.degree = MODERATE_DEGREE;
     for (let round = 0; round < halvings && this.dofs <= this.budget; round++) {
@@ -226,11 +230,11 @@ export class Grading {
     return this.solveWithinBudget();
   }
 
-  private solveWithinBudget(): CertifiedSolution | undefined {
+  private solveWithinBudget(): C | undefined {
     return this.dofs <= this.budget ? unlessSolveFails(() => this.solve()) : undefined;
   }
 
-  private returnTo(earlierSolve: CertifiedSolution): void {
+  private returnTo(earlierSolve: C): void {
     this.mesh = this.meshOfSolve.get(earlierSolve) as Mesh;
     this.degree = earlierSolve.degree;
   }

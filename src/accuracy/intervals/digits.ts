@@ -35,11 +35,7 @@ export function mayBeZero(figure: FigureInterval): boolean {
  *
  * `meanMagnitude` is the mean of |u| over the domain.
  */
-export function referenceSize(
-  figure: FigureInterval,
-  figures: readonly FigureInterval[],
-  meanMagnitude: number,
-): number {
+export function referenceSize(figure: FigureInterval, figures: readonly FigureInterval[], meanMagnitude = 0): number {
   const dimension = dimensionOf(figure.name);
   const nonZero = figures.filter((peer) => dimensionOf(peer.name) === dimension && !mayBeZero(peer));
   if (nonZero.length === 0) return figure.scale;

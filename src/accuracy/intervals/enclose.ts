@@ -13,7 +13,7 @@ import type { Location, Mesh } from '../../core/mesh/mesh.js';
 import type { Point } from '../../core/mesh/point.js';
 import { MAX_GRADIENT, MAX_U, MIN_U, OUTPUT } from '../../poisson/figures/catalogue.js';
 import { figuresText, isIncidental, isMemberOf, type ProbeNames } from '../../poisson/figures/names.js';
-import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { certifySolution, type CertifiedSolution } from '../certificate/certified-solution.js';
 import { Grading } from '../grading/grading.js';
 import type { ProblemAnalysis } from '../singularities/analysis.js';
 import { unboundedNotes, withheldNotes } from '../singularities/verdicts.js';
@@ -69,15 +69,15 @@ export interface EnclosedFigures {
 }
 
 const MOVING_REASON = 'the estimate keeps moving from one solve to the next';
-const INFINITE_ERROR_REASON = 'its error has no finite estimate';
-const UNDEFINED_OUTPUT_REASON =
+export const INFINITE_ERROR_REASON = 'its error has no finite estimate';
+export const UNDEFINED_OUTPUT_REASON =
   'its formula divides by 0, takes ∞ − ∞ or leaves its domain within the intervals of its figures';
 
 /** Finds what can be claimed of each figure, and refines until those that are requested have their digits. */
 export function encloseFigures(analysis: ProblemAnalysis, options: EncloseOptions): EnclosedFigures {
   const { digits, dofs, probes, probeNames, outputs, progress } = options;
   // The grading chooses each mesh and degree, and gives solutions with a certificate: a bound on their error in energy.
-  const grading = new Grading(analysis, digits, dofs);
+  const grading = new Grading(analysis, digits, dofs, certifySolution);
   const figuresOf = memoize(
     (certified: CertifiedSolution) => new FigureSet(certified, analysis, options.locateProbes),
     new WeakMap(),
@@ -130,7 +130,7 @@ export function encloseFigures(analysis: ProblemAnalysis, options: EncloseOption
 function figureSelectors(
   claims: Claims,
   outputs: readonly OutputFormula[],
-): Pick<RefinementOptions, 'requested' | 'incidental'> {
+): Pick<RefinementOptions<FigureSet>, 'requested' | 'incidental'> {
   const usedByOutputs = new Set(outputs.flatMap(figuresUsedBy));
   const needsDigits = (name: string): boolean => !isIncidental(name) || usedByOutputs.has(name);
   return {
@@ -163,7 +163,7 @@ function decideGradient(claims: Claims, grading: Grading, certified: CertifiedSo
 }
 
 /** If the estimates of two successive solves do not overlap, one of them is false, and it may be the later one. */
-function withholdMovingEstimates(claims: Claims, { assessments, figures, previous }: Attempt): void {
+function withholdMovingEstimates(claims: Claims, { assessments, figures, previous }: Attempt<FigureSet>): void {
   for (const { figure, hasMoved } of assessments) {
     if (hasMoved) claims.withhold({ name: figure.name, reason: MOVING_REASON });
   }
@@ -211,12 +211,14 @@ function intervalsByName(
     if (unbounded) {
       intervals[name] = { value: null, lower: null, upper: null, kind: 'infinite', sign: unbounded.sign };
     } else if (finite) {
-      const { value, halfWidth, isProved } = finite;
-      const kind = isProved ? 'bound' : 'estimate';
-      intervals[name] = { value, lower: value - halfWidth, upper: value + halfWidth, kind };
+      intervals[name] = publicIntervalOf(finite);
     }
   }
   return intervals;
+}
+
+export function publicIntervalOf({ value, halfWidth, isProved }: FigureInterval): Interval {
+  return { value, lower: value - halfWidth, upper: value + halfWidth, kind: isProved ? 'bound' : 'estimate' };
 }
 
 function placesByName(claims: Claims, finiteFigures: readonly FigureInterval[]): Record<string, Point | undefined> {
@@ -226,7 +228,7 @@ function placesByName(claims: Claims, finiteFigures: readonly FigureInterval[]):
   return places;
 }
 
-function notesOnZeroOutputs(figures: readonly FigureInterval[]): string[] {
+export function notesOnZeroOutputs(figures: readonly FigureInterval[]): string[] {
   const zeros = figures.filter((figure) => isMemberOf(OUTPUT, figure.name) && figure.scale > 0 && mayBeZero(figure));
   if (zeros.length === 0) return [];
   return [`The digits of ${figuresText(zeros)}, which cannot be told from 0, are counted from the terms that cancel.`];

@@ -37,7 +37,7 @@ export interface FigureInterval {
 export const ESTIMATE_SAFETY_FACTOR = 3;
 
 /** The relative round-off that is allowed for in the value of an interval, and in forming its ends. */
-const VALUE_ROUND_OFF = 2 * Number.EPSILON;
+export const VALUE_ROUND_OFF = 2 * Number.EPSILON;
 
 /** Builds an interval from several sources of error. Each of the `errors` has one entry for each cell. */
 export function intervalFromErrors(

@@ -9,10 +9,9 @@ import { sumOf } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import { OUTPUT } from '../../poisson/figures/catalogue.js';
 import { isMemberOf } from '../../poisson/figures/names.js';
-import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import type { Certified } from '../certificate/certifier.js';
 import type { Grading, Obstacle } from '../grading/grading.js';
 import type { ErrorTarget } from '../grading/marking.js';
-import type { FigureSet } from './all-figures.js';
 import { mayBeZero, MIN_RELATIVE_HALF_WIDTH, referenceSize, ZERO_TOLERANCE } from './digits.js';
 import { areDisjoint, type FigureInterval } from './figure-interval.js';
 
@@ -30,31 +29,38 @@ interface Assessment extends FigureGoal {
   readonly excess: number;
 }
 
+/** The figures of one solve, from which the options select their intervals. */
+export interface FiguresOfSolve {
+  readonly certified: Certified;
+  /** About the mean of |u|. Only figures that are values of u need it. */
+  readonly meanMagnitude?: number;
+}
+
 /** One solve, with an assessment of each requested figure. */
-export interface Attempt {
-  readonly figures: FigureSet;
+export interface Attempt<F = FiguresOfSolve> {
+  readonly figures: F;
   /** The figures of the solve from which this one was refined. */
-  readonly previous?: FigureSet;
+  readonly previous?: F;
   readonly assessments: readonly Assessment[];
   /** The largest ratio of a half-width to its goal. */
   readonly maxExcess: number;
 }
 
-export interface RefinementOptions {
+export interface RefinementOptions<F extends FiguresOfSolve> {
   readonly digits: number;
-  readonly grading: Grading;
-  figuresOf(certified: CertifiedSolution): FigureSet;
+  readonly grading: Grading<F['certified']>;
+  figuresOf(certified: F['certified']): F;
   /** Selects the figures that must have the digits, in the same order for every solve. */
-  requested(figures: FigureSet): FigureInterval[];
+  requested(figures: F): FigureInterval[];
   /** Selects figures that need no digits. They cause no step, but a step that is made anyway refines for them too. */
-  incidental(figures: FigureSet): FigureInterval[];
+  incidental(figures: F): FigureInterval[];
   /** Called after each solve, with the digits that every requested figure has by then. */
   progress?(dofs: number, digits: number): void;
 }
 
-export interface RefinementResult {
+export interface RefinementResult<F = FiguresOfSolve> {
   /** The last attempt that has all its digits, or else the one that lacks the fewest. */
-  readonly best: Attempt;
+  readonly best: Attempt<F>;
   /** Set if no finer solve was possible, for the budget of dofs or for the limits of double precision. */
   readonly obstacle?: Obstacle;
 }
@@ -80,11 +86,11 @@ const INCIDENTAL_SHARE_OF_BUDGET = 1 / 8;
 const MAX_INCIDENTAL_DIGITS = 6;
 
 /** Refines from the solve `start`. To resume an earlier run, pass the solve that led to it as `beforeStart`. */
-export function refineToDigits(
-  start: FigureSet,
-  options: RefinementOptions,
-  beforeStart?: FigureSet,
-): RefinementResult {
+export function refineToDigits<F extends FiguresOfSolve>(
+  start: F,
+  options: RefinementOptions<F>,
+  beforeStart?: F,
+): RefinementResult<F> {
   const { digits, grading, figuresOf } = options;
   let latest = assess(start, beforeStart, options);
   let best = latest;
@@ -126,7 +132,11 @@ function missingDigits({ assessments }: Attempt): number {
 }
 
 /** Compares the requested figures of a solve with their goals and with the `previous` solve, and reports progress. */
-function assess(figures: FigureSet, previous: FigureSet | undefined, options: RefinementOptions): Attempt {
+function assess<F extends FiguresOfSolve>(
+  figures: F,
+  previous: F | undefined,
+  options: RefinementOptions<F>,
+): Attempt<F> {
   const { digits, requested, progress } = options;
   const current = requested(figures);
   const earlier = previous ? requested(previous) : [];
@@ -137,7 +147,7 @@ function assess(figures: FigureSet, previous: FigureSet | undefined, options: Re
   });
   const maxExcess = Math.max(0, ...assessments.map(({ excess }) => excess));
   if (Number.isNaN(maxExcess)) throw new SolveError('the bounds overflow; state the problem in other units.');
-  progress?.(figures.certified.solved.dofs, digits - Math.log10(maxExcess));
+  progress?.(figures.certified.dofs, digits - Math.log10(maxExcess));
   return { figures, previous, assessments, maxExcess };
 }
 
@@ -148,8 +158,11 @@ function excessOf({ halfWidth }: FigureInterval, goal: number, digits: number): 
   return halfWidth === 0 ? 0 : halfWidth / goal;
 }
 
-function incidentalTargetsOf({ figures, assessments }: Attempt, options: RefinementOptions): ErrorTarget[] {
-  if (figures.certified.solved.dofs > INCIDENTAL_SHARE_OF_BUDGET * options.grading.budget) return [];
+function incidentalTargetsOf<F extends FiguresOfSolve>(
+  { figures, assessments }: Attempt<F>,
+  options: RefinementOptions<F>,
+): ErrorTarget[] {
+  if (figures.certified.dofs > INCIDENTAL_SHARE_OF_BUDGET * options.grading.budget) return [];
   const incidental = options.incidental(figures).filter(({ halfWidth }) => Number.isFinite(halfWidth));
   const peers = [...incidental, ...assessments.map(({ figure }) => figure)];
   const tolerance = 10 ** -Math.min(options.digits, MAX_INCIDENTAL_DIGITS);
@@ -161,8 +174,8 @@ function incidentalTargetsOf({ figures, assessments }: Attempt, options: Refinem
 }
 
 /** What the next mesh must achieve: one target for each interval that is too wide, and that refinement can narrow. */
-function errorTargetsOf(figures: FigureSet, goals: readonly FigureGoal[]): ErrorTarget[] {
-  const isCheap = figures.certified.solved.dofs < CHEAP_DOFS;
+function errorTargetsOf(figures: FiguresOfSolve, goals: readonly FigureGoal[]): ErrorTarget[] {
+  const isCheap = figures.certified.dofs < CHEAP_DOFS;
   const targets: ErrorTarget[] = [];
   for (const figureGoal of goals) {
     const { halfWidth, ofCoordinates, scale, shares, linear } = figureGoal.figure;

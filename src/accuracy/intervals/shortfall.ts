@@ -9,7 +9,7 @@ import { cellOfFacet, cornerVertices, type Mesh } from '../../core/mesh/mesh.js'
 import { SINGULAR, SWITCHED } from '../../formula/ranges/ranges.js';
 import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import { figureLabel, isIncidental, type ProbeNames } from '../../poisson/figures/names.js';
-import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import type { Certified } from '../certificate/certifier.js';
 import { finestCellTest, isSliver } from '../grading/finest-cells.js';
 import type { Obstacle } from '../grading/grading.js';
 import type { CoarseProblem } from '../singularities/coarse-problem.js';
@@ -51,7 +51,7 @@ export function describeShortfall(
  */
 export function shortfallReason(
   { shares, halfWidth, ofCoordinates, scale }: FigureInterval,
-  certified: CertifiedSolution,
+  certified: Certified,
   coarse: CoarseProblem,
   obstacle: Obstacle | undefined,
   budget: number,
@@ -83,7 +83,7 @@ export function shortfallReason(
 }
 
 /** The reason, if most of the error is on cells that cannot be bisected again, or on cells with non-smooth data. */
-function reasonInCells(shares: Float64Array, certified: CertifiedSolution, coarse: CoarseProblem): string | undefined {
+function reasonInCells(shares: Float64Array, certified: Certified, coarse: CoarseProblem): string | undefined {
   const { mesh } = certified.setting;
   const { cells } = certified.certifier;
 

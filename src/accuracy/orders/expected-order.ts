@@ -173,7 +173,8 @@ function explainLostOrder(
 }
 
 /** Words for what keeps u from being harmonic, once K is mapped to the identity; undefined if nothing does. */
-function whyNotHarmonic({ problem: { exact, isAxisymmetric }, samples }: Setting): string | undefined {
+function whyNotHarmonic({ problem: { exact, isAxisymmetric, eigenvalues }, samples }: Setting): string | undefined {
+  if (eigenvalues) return 'an eigenfunction';
   if (isAxisymmetric) return 'an axis of symmetry';
   for (const [material, { points }] of samples) {
     if (constantValue(material.reaction.expression) !== 0) return 'a reaction term';
@@ -234,4 +235,15 @@ function placementOf(mesh: Mesh, cell: number, { diffusion }: Material, staysDis
     const shrinkage = Math.max(1, largestMagnitude(placed) / MAX_CELL_RADIUS);
     return placed.map((coordinate) => coordinate / shrinkage);
   };
+}
+
+/**
+ * The order of the eigenvalues, from that of a smooth solution in L2. The error of an eigenvalue goes as the square of
+ * its eigenfunction's error in energy (Babuška and Osborn, 1991). That has the order s for which s + min(s, 1) is the
+ * order in L2.
+ */
+export function orderOfEigenvalues(inL2: ExpectedOrder): ExpectedOrder {
+  if (!inL2.order) return inL2;
+  const order = Math.max(inL2.order, 2 * (inL2.order - 1));
+  return { order, note: inL2.note && `${inL2.note} That is in L2, and leaves the eigenvalues the order ${order}.` };
 }

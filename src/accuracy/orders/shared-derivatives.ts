@@ -13,6 +13,7 @@ import { SAME_POINT } from '../../core/mesh/reference-cell.js';
 import { switchesIn } from '../../formula/switches.js';
 import type { Expression } from '../../formula/tree.js';
 import { hasArcs } from '../../meshing/queries/bends.js';
+import { rightSideOf } from '../../poisson/problem/coefficients.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 
 /** A function of two variables has three second derivatives: uxx, uxy and uyy. */
@@ -94,7 +95,7 @@ function secondDerivativesMayJump({ samples }: Setting): boolean {
   const materials = [...samples.keys()];
   // The first material stands for all, since formulas for K that differ are left to `gradientMayJump`.
   if (switchesIn(materials[0].diffusion.entries).length > 0) return true;
-  return mayJump(materials.map(({ reaction, source }) => [reaction.expression, source.expression]));
+  return mayJump(materials.map((material) => [material.reaction.expression, rightSideOf(material).expression]));
 }
 
 /** Whether some coefficients, given by their formulas in each material, have a step or differ between materials. */

@@ -6,6 +6,8 @@
 //
 //     g·(s + s*).
 //
+// An eigenfunction is its own adjoint solution, so the order of an eigenvalue is at most g·2s.
+//
 // In the code s is `regularity`, s* is `dualGain`, and g is `grading`. A singularity is `unknown` where its analysis
 // does not apply, and that member says what is in doubt: the solution, its gradient, or only the order.
 
@@ -15,6 +17,7 @@ import type { Mesh } from '../../core/mesh/mesh.js';
 import type { Expression } from '../../formula/tree.js';
 import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
+import { rightSideOf } from '../../poisson/problem/coefficients.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { snapToFraction } from '../singularities/powers.js';
@@ -46,19 +49,20 @@ export function limitOrderBySingularities(
   let order = smooth.order;
   let worst: Singularity | undefined;
   for (const singularity of limitingPlaces) {
-    const allowed = orderAllowedBy(singularity, refinement, setting.mesh);
+    const allowed = orderAllowedBy(singularity, refinement, setting);
     if (allowed < order) {
       order = allowed;
       worst = singularity;
     }
   }
-  return worst ? explainOrder(worst, order, enrichment !== undefined) : smooth;
+  return worst ? explainOrder(worst, order, setting, enrichment !== undefined) : smooth;
 }
 
 /** The highest order that one singularity allows. It is ∞ if it sets no limit, and −∞ if nothing is known. */
-function orderAllowedBy(singularity: Singularity, refinement: Refinement, mesh: Mesh): number {
-  const { dualGain, unknown } = singularity;
+function orderAllowedBy(singularity: Singularity, refinement: Refinement, { mesh, problem }: Setting): number {
+  const { unknown } = singularity;
   const regularity = regularityOf(singularity);
+  const dualGain = problem.eigenvalues ? regularity : singularity.dualGain;
   // Adaptive refinement recovers the full order, provided that the energy is finite.
   if (refinement.adaptive && regularity > 0 && unknown !== 'solution') return Infinity;
   if (unknown === 'solution' || unknown === 'gradient') return -Infinity;
@@ -75,7 +79,7 @@ function gradingToward({ point, isLine }: Singularity, { graded }: Refinement, m
   return exponent > 1 && isSamePlace(point, corner, extentOf(mesh)) ? exponent : 1;
 }
 
-function explainOrder(singularity: Remainder, order: number, isEnriched: boolean): ExpectedOrder {
+function explainOrder(singularity: Remainder, order: number, { problem }: Setting, isEnriched: boolean): ExpectedOrder {
   if (singularity.doubt) {
     return {
       order: null,
@@ -86,6 +90,13 @@ function explainOrder(singularity: Remainder, order: number, isEnriched: boolean
     return { order: null, note: `No order is promised, since ${notAnalysedReason(singularity)}.` };
   }
   const orderText = briefNumber(order, 3);
+  if (problem.eigenvalues) {
+    const unless = isEnriched ? ' in a way that the enrichment does not supply' : '';
+    const note =
+      `An eigenfunction that is singular at ${singularityText(singularity)}${unless} holds its eigenvalue to order ` +
+      `${orderText} on these meshes. The other eigenvalues converge faster.`;
+    return { order, note };
+  }
   // This is a corner between straight edges of a mesh file that stand for a smooth curve.
   if (singularity.isOfPolygon) {
     return { order, note: `On the way to the polygon's solution every basis is held to order ${orderText}.` };
@@ -130,7 +141,7 @@ function switchesInsideCells({ problem, mesh, materials }: Setting): Singularity
     addLineThrough(crossedCell, diffusionJumps ? EXPONENT_AT_DIFFUSION_JUMP : EXPONENT_AT_SOURCE_JUMP);
   }
 
-  materials.list.forEach(({ diffusion, reaction, source }, index) => {
+  materials.list.forEach((material, index) => {
     const hasMaterial = (cell: number): boolean => materials.ofCell[cell] === index;
     const addSwitchesOf = (formulas: readonly Expression[], exponentAtJump: number): void => {
       const cellWithJump = findCellWithSwitch(formulas, /* seeksKinks */ false, mesh, hasMaterial);
@@ -139,8 +150,8 @@ function switchesInsideCells({ problem, mesh, materials }: Setting): Singularity
       // A kink is one derivative smoother than a jump.
       addLineThrough(cellWithKink, exponentAtJump + 1);
     };
-    addSwitchesOf(diffusion.entries, EXPONENT_AT_DIFFUSION_JUMP);
-    addSwitchesOf([reaction.expression, source.expression], EXPONENT_AT_SOURCE_JUMP);
+    addSwitchesOf(material.diffusion.entries, EXPONENT_AT_DIFFUSION_JUMP);
+    addSwitchesOf([material.reaction.expression, rightSideOf(material).expression], EXPONENT_AT_SOURCE_JUMP);
   });
   return lines;
 }

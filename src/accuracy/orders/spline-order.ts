@@ -12,7 +12,7 @@ import { differentiate } from '../../formula/differentiate.js';
 import { branchIndicator, switchesIn } from '../../formula/switches.js';
 import { add, constant, ZERO, type Expression } from '../../formula/tree.js';
 import { pointOnFacet } from '../../meshing/queries/cell-points.js';
-import { materialFormulas } from '../../poisson/problem/coefficients.js';
+import { materialFormulas, rightSideOf } from '../../poisson/problem/coefficients.js';
 import { edgesWithJump } from '../../poisson/problem/jumps.js';
 import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
@@ -38,7 +38,7 @@ export function limitOrderOfSplines(
   for (let m = 2; m <= Math.min(continuity, MAX_DERIVATIVE); m++) {
     const ofK = ({ diffusion }: Material): Expression[] =>
       diffusion.entries.flatMap((entry) => derivativesOf(entry, m - 1));
-    const ofSource = ({ source }: Material): Expression[] => derivativesOf(source.expression, m - 2);
+    const ofSource = (material: Material): Expression[] => derivativesOf(rightSideOf(material).expression, m - 2);
     const ofReaction = ({ reaction }: Material): Expression[] => derivativesOf(reaction.expression, m - 2);
     const edge = smoothEdgeAmong(
       [ofK, ofSource, ofReaction].flatMap((formulasOf) => edgesWithJump(setting, formulasOf)),

@@ -14,7 +14,7 @@ import { distanceBetween } from '../../core/mesh/point.js';
 import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
 import type { Solution } from '../../solution/solution.js';
-import type { CertifiedSolution } from '../certificate/certified-solution.js';
+import { certifySolution, type CertifiedSolution } from '../certificate/certified-solution.js';
 import { Grading } from '../grading/grading.js';
 import type { ProblemAnalysis } from '../singularities/analysis.js';
 import { hasInfiniteEnergy, singularityText, type Singularity } from '../singularities/singularity.js';
@@ -213,7 +213,7 @@ class ReferenceSequence {
 
   /** Adds a reference if it can. If the sequence then ends, with or without that one, this gives the reason. */
   private extend(): string | undefined {
-    this.grading ??= new Grading(this.analysis, TARGET_DIGITS[0], MAX_REFERENCE_DOFS);
+    this.grading ??= new Grading(this.analysis, TARGET_DIGITS[0], MAX_REFERENCE_DOFS, certifySolution);
     const { grading, latest, references } = this;
     if (latest) {
       if (this.hasStalled(latest)) return IN_DOUBLE_PRECISION;

@@ -6,6 +6,7 @@
 // On a floating boundary u is an unknown constant, and the total flux, or flow, is prescribed.
 
 import { findCutCell } from '../../backends/integration/cut-test.js';
+import { times } from '../../base/arrays.js';
 import { memoize } from '../../base/cache.js';
 import { edgesOf, edgesOfSet } from '../../core/mesh/edges.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
@@ -16,6 +17,7 @@ import { apply, constant, ONE, type Expression } from '../../formula/tree.js';
 import { separatePinches } from '../../meshing/quality/pinches.js';
 import { chordsOf, type Chords } from '../../meshing/queries/chords.js';
 import { CellHulls } from '../../meshing/queries/hulls.js';
+import { bisect } from '../../meshing/refinement/bisect.js';
 import { namedEdges } from '../../poisson/figures/fluxes.js';
 import { assignConditions, outerEdges, type BoundaryPart } from '../../poisson/problem/boundary.js';
 import { cellsOfRegion, type Materials } from '../../poisson/problem/materials.js';
@@ -102,6 +104,17 @@ export class CoarseProblem {
   matchPeriodicSides(mesh: Mesh): Mesh {
     if (this.setting.ties.links.length === 0) return mesh;
     return withMatchingSides(mesh, (current) => this.boundaryPartsOn(current));
+  }
+
+  /** Splits every cell of a refined mesh of triangles in four. */
+  quartered(mesh: Mesh): Mesh {
+    return this.matchPeriodicSides(
+      bisect(
+        mesh,
+        [],
+        times(cellCount(mesh), (cell) => cell),
+      ),
+    );
   }
 
   /** The edges of a refined mesh that have the condition of `setting.boundary.parts[index]`. */
@@ -204,5 +217,6 @@ function blendMaterials(predicate: Expression, inner: Material, outer: Material)
     diffusion: { ...inner.diffusion, entries: [xx, xy, yy] },
     reaction: blendFormulas(inner.reaction, outer.reaction),
     source: blendFormulas(inner.source, outer.source),
+    density: inner.density && outer.density && blendFormulas(inner.density, outer.density),
   };
 }

@@ -8,6 +8,7 @@
 // if special data may leave it out of u. α and g are the data of (K∇u)·n + α·u = g, and the axis is that of a body of
 // revolution.
 
+import type { Formula } from '../../formula/formula.js';
 import { Enclosure } from '../../formula/ranges/enclosure.js';
 import type { Expression } from '../../formula/tree.js';
 import { isOnAxis } from '../../poisson/problem/axis.js';
@@ -79,13 +80,22 @@ export class SingularData {
   }
 
   private ofReaction(material: Material): DataTerm[] {
-    return this.sites.inDomain(material.reaction.expression, material).map((site) => {
+    // In an eigenvalue problem, λ·ρ acts as a reaction does.
+    const { reaction, density } = material;
+    return [
+      ...this.ofFactorOfU(reaction, 'reaction', material),
+      ...(density ? this.ofFactorOfU(density, 'density', material) : []),
+    ];
+  }
+
+  private ofFactorOfU({ expression }: Formula, name: string, material: Material): DataTerm[] {
+    return this.sites.inDomain(expression, material).map((site) => {
       // A reaction that has no integral forces u to 0, and changes the exponents. The test is conservative: unlike that
       // of the source, it makes no allowance for a Dirichlet side or the axis.
       if (!isIntegrable(site.power, site.isLine ? 1 : 2)) {
-        return unknownTermAt(site, 'solution', `the strongly singular reaction ${placeWords(site)}`);
+        return unknownTermAt(site, 'solution', `the strongly singular ${name} ${placeWords(site)}`);
       }
-      return { ...dataTermAt(site, GAIN.reaction, 'the singular reaction at'), isAvoidable: true };
+      return { ...dataTermAt(site, GAIN.reaction, `the singular ${name} at`), isAvoidable: true };
     });
   }
 

@@ -26,16 +26,16 @@
 import { largestMagnitude, times } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
 import {
-  taylorExpander,
   linearSeries,
-  seriesProduct,
   seriesDerivative,
+  seriesProduct,
+  taylorExpander,
   termAt,
   type Taylor,
 } from '../../formula/algebra/series.js';
-import { divide, ONE, X, ZERO, type Expression } from '../../formula/tree.js';
-import { materialFormulas } from '../../poisson/problem/coefficients.js';
-import { prescribesTrace, conditionFormulas, type Condition, type Problem } from '../../poisson/problem/problem.js';
+import { divide, ONE, valueAt, X, ZERO, type Expression } from '../../formula/tree.js';
+import { materialFormulas, withEigenvalueAsReaction } from '../../poisson/problem/coefficients.js';
+import { conditionFormulas, prescribesTrace, type Condition, type Problem } from '../../poisson/problem/problem.js';
 import { firstRay, lastRay, pointInSector, type Sector, type VertexPatch } from './vertex-patch.js';
 
 /** Dirichlet data counts as varying by at least this share of its value, so that its round-off is no mismatch. */
@@ -141,13 +141,23 @@ export class VertexEquations {
     return Math.max(...inSectors, ...onRays);
   }
 
+  /** In an eigenvalue problem, a λ that stands for all. Its size keeps λ·ρ from being lost beside the other terms. */
+  private get typicalEigenvalue(): number {
+    const [sector] = this.patch.sectors;
+    const { diffusion, density } = sector.material;
+    if (!density) return 0;
+    const point = pointInSector(sector, this.scales.sampleDistance);
+    return valueAt(divide(diffusion.entries[0], density.expression), ...point) * (Math.PI / this.scales.length) ** 2;
+  }
+
   private expandInSector(sector: Sector): SectorData {
     const { length, sampleDistance } = this.scales;
     const degree = this.seriesDegree;
     const [x, y] = pointInSector(sector, sampleDistance);
     // The formulas are expanded at x + L·s and y + L·t.
     const expand = taylorExpander(linearSeries(degree, x, length, 0), linearSeries(degree, y, 0, length), degree);
-    const [kxx, kxy, kyy, reaction, source] = materialFormulas(sector.material).map(expand);
+    const material = withEigenvalueAsReaction(sector.material, this.typicalEigenvalue);
+    const [kxx, kxy, kyy, reaction, source] = materialFormulas(material).map(expand);
     const inverseRadius = expand(this.problem.isAxisymmetric && !this.patch.isOnAxis ? divide(ONE, X) : ZERO);
     return { kxx, kxy, kyy, reaction, source, inverseRadius, meanDiffusion: (kxx[0] + kyy[0]) / 2 };
   }

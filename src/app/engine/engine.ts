@@ -27,7 +27,13 @@ import {
 } from '../../report/html/html-parts.js';
 import { reportOfResults, studyPicture, type Results } from '../../report/html/results-report.js';
 import { basisPicture } from '../../report/pictures/basis/basis-picture.js';
-import { isDrawable, solutionDrawing, solutionPictures, type Drawable } from '../../report/pictures/field-picture.js';
+import {
+  drawableOfMode,
+  isDrawable,
+  solutionDrawing,
+  solutionPictures,
+  type Drawable,
+} from '../../report/pictures/field-picture.js';
 import { boundsToDraw } from '../../report/pictures/visible-part.js';
 import type { Frame } from '../../report/svg/frame.js';
 import { tag, type Markup } from '../../report/svg/markup.js';
@@ -193,6 +199,16 @@ export class Engine {
     });
   }
 
+  /** Makes one of the modes of the last solve, numbered from 1, its solution. */
+  chooseMode(mode: number): Answer<SolveResult | undefined> {
+    return answerOf(() => {
+      if (!this.solved) return undefined;
+      const outcome = drawableOfMode(this.solved.outcome, mode);
+      this.solved = { ...this.solved, rows: [outcome.row], outcome };
+      return solveResultOf(outcome);
+    });
+  }
+
   /** Draws the part of the last solution that lies in the frame. */
   draw(options: PictureOptions, frame: Frame): Answer<Markup | undefined> {
     return answerOf(() => {
@@ -261,16 +277,21 @@ export class Engine {
     const { row } = outcome;
     if (!isDrawable(outcome)) throw new SolveError(`The solve failed: ${row.message}`);
     this.solved = { ...results, rows: [row], outcome, title: source.title || source.path };
-    return {
-      row,
-      heading: headingOfSolve(row),
-      figures: figuresOfSolve(row),
-      remedy: outcome.remedy,
-      bounds: boundsToDraw(outcome.mesh),
-      picture: outcome.model.picture,
-      names: namesOfMesh(outcome.mesh),
-    };
+    return solveResultOf(outcome);
   }
+}
+
+function solveResultOf({ row, remedy, mesh, model, modes }: Drawable): SolveResult {
+  return {
+    row,
+    heading: headingOfSolve(row),
+    figures: figuresOfSolve(row),
+    remedy,
+    bounds: boundsToDraw(mesh),
+    // Flux lines would hide the nodal lines of a mode.
+    picture: modes ? { ...model.picture, flux: model.picture.flux ?? 'none' } : model.picture,
+    names: namesOfMesh(mesh),
+  };
 }
 
 function caseIn(folder: Folder): Case {

@@ -2,10 +2,11 @@ import type { PictureOptions } from '../../case/outputs/picture.js';
 import { pixelOf, pointAt, scalesOf, type Frame } from '../../report/svg/frame.js';
 import { coalesce } from '../coalesce.js';
 import { byId, showMarkup } from '../dom.js';
-import type { SolveResult } from '../engine/engine.js';
 import type { EngineWorker } from '../engine/engine-worker.js';
+import type { SolveResult } from '../engine/engine.js';
 import type { PictureChoice } from '../work/work.js';
 import { lineText, LineTool } from './line-tool.js';
+import { ModeStepper } from './mode-stepper.js';
 import { Readout, type ShownField } from './readout.js';
 import { Viewport } from './viewport.js';
 
@@ -29,6 +30,7 @@ export class FieldView implements ShownField {
   private readonly quantityMenu = byId<HTMLSelectElement>('show');
   private readonly fluxMenu = byId<HTMLSelectElement>('flux');
   private readonly redraw = coalesce(() => this.draw());
+  private readonly stepper = new ModeStepper(coalesce(() => this.showAll()));
   private readonly readout = new Readout(this);
   private readonly line = new LineTool(this, this.readout, this.redraw);
   /** The frame of the picture that is on the screen, which lags behind the viewport's. */
@@ -38,8 +40,14 @@ export class FieldView implements ShownField {
   /** The picture that the user had chosen when this case was last open. It is dropped once it has been applied. */
   private restoredChoice?: PictureChoice;
 
-  /** `onChoice` is called with the user's choice of picture, or with undefined if it is the one the case asks for. */
-  constructor(private readonly onChoice: (picture: PictureChoice | undefined) => void) {
+  /**
+   * `onChoice` is called with the user's choice of picture, or with undefined if it is the one the case asks for.
+   * `onMode` is called with the result of a worker for the mode of an eigenvalue problem that is now on show.
+   */
+  constructor(
+    private readonly onChoice: (picture: PictureChoice | undefined) => void,
+    private readonly onMode: (worker: EngineWorker, result: SolveResult) => void,
+  ) {
     this.quantityMenu.onchange = () => this.redraw();
     this.fluxMenu.onchange = () => this.redraw();
   }
@@ -51,7 +59,14 @@ export class FieldView implements ShownField {
   /** The options that reproduce the picture on the screen. */
   get options(): PictureOptions {
     const { show, flux } = this.choice;
-    return { show, flux: show === 'error' ? 'none' : flux, window: this.viewport.window, line: this.line.points };
+    const { viewport, line, stepper } = this;
+    return {
+      show,
+      flux: show === 'error' ? 'none' : flux,
+      window: viewport.window,
+      line: line.points,
+      mode: stepper.mode,
+    };
   }
 
   /** Clears the picture for another case, and takes over any choice of picture that was stored with that case. */
@@ -61,6 +76,7 @@ export class FieldView implements ShownField {
     this.drawnFrame = undefined;
     this.restoredChoice = restoredChoice;
     this.line.endPicking();
+    this.stepper.offer([]);
     this.readout.pointAt(undefined);
     this.setControls(restoredChoice ?? choiceOf({}));
     for (const id of ['drawing', 'line-plot']) showMarkup(byId(id));
@@ -76,7 +92,7 @@ export class FieldView implements ShownField {
   }
 
   /** Draws the solution that a worker has just found. The user's settings stay, unless the case asks for new ones. */
-  async present(worker: EngineWorker, { bounds, picture }: SolveResult): Promise<void> {
+  async present(worker: EngineWorker, { bounds, picture, row }: SolveResult): Promise<void> {
     const needsZoomReset = this.viewport.layOut(bounds);
     const choiceOfCase = choiceOf(picture);
     const hasCaseChanged = !isSameChoice(choiceOfCase, this.choiceOfCase);
@@ -86,6 +102,18 @@ export class FieldView implements ShownField {
     this.choiceOfCase = choiceOfCase;
     this.restoredChoice = undefined;
     this.worker = worker;
+    this.stepper.offer(row.eigenvalues ?? []);
+    await this.showAll();
+  }
+
+  /** Brings the picture, the line plot and the readout up to date, for the chosen mode if the problem has modes. */
+  private async showAll(): Promise<void> {
+    const { worker } = this;
+    const { mode } = this.stepper;
+    if (worker && mode !== undefined) {
+      const answer = await worker.call((engine) => engine.chooseMode(mode));
+      if (answer?.value && worker === this.worker) this.onMode(worker, answer.value);
+    }
     await Promise.all([this.draw(), this.line.plot(), this.readout.refresh()]);
   }
 
@@ -95,10 +123,12 @@ export class FieldView implements ShownField {
       flux: this.fluxMenu.value as PictureChoice['flux'],
       line: this.line.text,
       window: this.viewport.isZoomed ? this.frame.bounds : undefined,
+      mode: Number(this.stepper.mode) > 1 ? this.stepper.mode : undefined,
     };
   }
 
-  private setControls({ show = 'u', flux = 'lines', line }: PictureChoice): void {
+  private setControls({ show = 'u', flux = 'lines', line, mode = 1 }: PictureChoice): void {
+    this.stepper.choose(mode);
     this.quantityMenu.value = show;
     this.fluxMenu.value = flux;
     this.line.set(line);

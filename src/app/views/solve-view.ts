@@ -4,6 +4,7 @@ import { integerText } from '../../base/text.js';
 import type { Folder } from '../../case/files/folder.js';
 import { byId, fillMenu, make, showMarkup, wireCountBox } from '../dom.js';
 import type { Answer, Message } from '../engine/answer.js';
+import { EngineWorker } from '../engine/engine-worker.js';
 import type { Engine, FileKind, SolveResult } from '../engine/engine.js';
 import { AT_FULL_BUDGET, PAGE_WORDING } from '../wording.js';
 import type { Session } from '../work/session.js';
@@ -34,7 +35,10 @@ interface CachedSolve {
  * picture is of the second solve. A `Folder` is the case with its files.
  */
 export class SolveView implements View {
-  private readonly field = new FieldView((picture) => this.session.remember({ picture }));
+  private readonly field = new FieldView(
+    (picture) => this.session.remember({ picture }),
+    (worker, result) => this.showMode(worker, result),
+  );
   private readonly basisMenu = byId<HTMLSelectElement>('basis');
   private readonly refineBox = wireCountBox('refine', (refine) => this.session.choose({ refine }));
   private readonly digitsBox = wireCountBox('digits', (digits) => this.session.choose({ digits }));
@@ -149,6 +153,16 @@ export class SolveView implements View {
     if (!answer || !update.isCurrent()) return undefined;
     this.errorBarSolve = { folder: work.folder, key: this.errorBarKeyOf(work), answer };
     return answer;
+  }
+
+  /** The probes and the outputs follow the mode that is on show. */
+  private showMode(worker: EngineWorker, value: SolveResult): void {
+    const isOfBasis = worker === this.session.mainWorker;
+    const withValue = (cached?: CachedSolve): CachedSolve | undefined =>
+      cached && { ...cached, answer: { ...cached.answer, value } };
+    if (isOfBasis) this.basisSolve = withValue(this.basisSolve);
+    else this.errorBarSolve = withValue(this.errorBarSolve);
+    showMarkup(byId(isOfBasis ? 'figures' : 'intervals'), value.figures);
   }
 
   private hasFullBudget(work: Work): boolean {

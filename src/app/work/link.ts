@@ -117,7 +117,8 @@ function isWindow(value: unknown): boolean {
 }
 
 function isPictureChoice(value: unknown): boolean {
-  const { show, flux, line, window } = Object(value);
+  const { show, flux, line, window, mode = 1 } = Object(value);
+  if (!isCount(mode) || mode < 1) return false;
   const hasValidWindow = !window || isWindow(window);
   return isOneOf(QUANTITIES, show) && isOneOf(FLUX_STYLES, flux) && typeof line === 'string' && hasValidWindow;
 }

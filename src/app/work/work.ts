@@ -24,7 +24,7 @@ export interface CaseStudy {
 }
 
 /** The settings of the picture's controls. `line` is the text in the box of the line plot. */
-export interface PictureChoice extends Pick<PictureOptions, 'show' | 'flux' | 'window'> {
+export interface PictureChoice extends Pick<PictureOptions, 'show' | 'flux' | 'window' | 'mode'> {
   readonly line: string;
 }
 

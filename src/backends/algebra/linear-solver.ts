@@ -40,7 +40,7 @@ export interface LinearSystem {
 }
 
 /** Up to this size a factorisation is quicker than setting up multigrid. */
-const MAX_DIRECT_ROWS = 1000;
+export const MAX_DIRECT_ROWS = 1000;
 /**
  * With a factorisation as its preconditioner, the iteration needs one step, and more to make up for its round-off. Each
  * costs little beside the factorisation.
@@ -130,7 +130,7 @@ export class LinearSolver {
 }
 
 /** About as many iterations as the direct solver costs: its work grows as n^1.5, and that of an iteration as n. */
-function iterationsBeforeFallback(rows: number): number {
+export function iterationsBeforeFallback(rows: number): number {
   return MIN_ITERATIONS_BEFORE_FALLBACK + Math.round(Math.sqrt(rows) / 4);
 }
 

@@ -166,11 +166,16 @@ export function transposeOf(workspace: Workspace, { rows, columns, arrays }: Row
  */
 export function plusTranspose(workspace: Workspace, matrix: RowMatrix): RowMatrix {
   const transpose = transposeOf(workspace, matrix);
-  const sum = buildRows(workspace, matrix.rows, matrix.columns, (bounds, target) =>
-    workspace.run('addRows', bounds, ...target, ...matrix.arrays, ...transpose.arrays),
-  );
+  const sum = addRowMatrices(workspace, matrix, transpose);
   workspace.release(...transpose.arrays);
   return sum;
+}
+
+/** A + B */
+export function addRowMatrices(workspace: Workspace, A: RowMatrix, B: RowMatrix): RowMatrix {
+  return buildRows(workspace, A.rows, A.columns, (bounds, target) =>
+    workspace.run('addRows', bounds, ...target, ...A.arrays, ...B.arrays),
+  );
 }
 
 /**

@@ -37,3 +37,15 @@ export function maxNorm(workspace: Workspace, vector: Float64Array): number {
   }
   return norm;
 }
+
+/** Fills a vector with numbers between −1 and 1 that depend on the seed alone, by Marsaglia's xorshift generator. */
+export function fillAtRandom(vector: Float64Array, seed: number): void {
+  let state = Math.imul(seed + 1, 0x9e3779b1);
+  for (let i = 0; i < vector.length; i++) {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    // The product keeps the sequences of different seeds from being sums of one another, bit by bit.
+    vector[i] = Math.imul(state, 0x85ebca6b) / 2 ** 31;
+  }
+}

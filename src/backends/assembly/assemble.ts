@@ -67,12 +67,18 @@ const MIN_THREADED_STENCIL_DOFS = 2_000_000;
 /** The element matrices of a slice take 64 MB. Each slice costs the time to build its programs. */
 const ENTRIES_IN_SLICE = 2 ** 23;
 
+/** Generous room for the assembly and the solve of one system. */
+export function bytesForSolve({ blocks, dofs }: BasisSpace): number {
+  const entries = sumOf(blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
+  return SPARE_BYTES + BYTES_PER_DOF * dofs + BYTES_PER_ENTRY * entries;
+}
+
 /** A workspace with room for the assembly and the solve. */
-export function workspaceOf({ mesh, blocks, dofs }: BasisSpace, cellTerms: CellTerms, threads?: Threads): Workspace {
+export function workspaceOf(space: BasisSpace, cellTerms: CellTerms, threads?: Threads): Workspace {
+  const { mesh, dofs } = space;
   const hasStencils =
     mesh.grid !== undefined && [...cellTerms.subdomains.values()].every(({ bilinear }) => areConstant(bilinear));
-  const entries = sumOf(blocks, ({ first, end, element }) => (end - first) * element.size ** 2);
-  return workspaceFor(dofs, SPARE_BYTES + BYTES_PER_DOF * dofs + BYTES_PER_ENTRY * entries, {
+  return workspaceFor(dofs, bytesForSolve(space), {
     threads: hasStencils && dofs < MIN_THREADED_STENCIL_DOFS ? undefined : threads,
     mayTakeRecycled: true,
   });

@@ -76,6 +76,21 @@ function subtractSummedProduct(
 }
 
 /**
+ * Condenses a load over all dofs in place, so that it can take the place of the system's own: in a solve on the dofs
+ * that are left, and then in `recoverInterior`.
+ */
+export function condenseLoad(system: CellSystem, load: Float64Array): void {
+  const { workspace, space, matrices } = system;
+  if (system.size === space.dofs) return;
+  forEachRunWithDofs(space, space.blocks, workspace, ({ first, end, element }, dofs) => {
+    const local = workspace.floats(element.size);
+    const cells = [first, dofs, matrices.offsetOf, matrices.store, element.size, keptDofs(system, element)] as const;
+    workspace.run('condenseCellLoads', [first, end], ...cells, local, load);
+    workspace.release(local);
+  });
+}
+
+/**
  * Undoes static condensation: finds the interior coefficients of each cell from those of its vertices and edges, and
  * writes them into the field.
  */

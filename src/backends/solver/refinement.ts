@@ -176,7 +176,7 @@ interface CellwiseProduct {
 }
 
 /** The product y = CᵀAC·x, computed cell by cell to the accuracy of the residual. */
-function cellwiseProduct({ system, constraints }: ConstrainedSystem): CellwiseProduct {
+export function cellwiseProduct({ system, constraints }: ConstrainedSystem): CellwiseProduct {
   const minusX = system.workspace.floats(system.size);
   const product = system.workspace.floats(system.size);
   const multiply: Multiply = (x, y) => {

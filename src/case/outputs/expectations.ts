@@ -9,7 +9,8 @@ import { matchName, unknownNameMessage } from '../../base/names.js';
 import { rejoinSpecs } from '../../bases/spec.js';
 import type { Scalar } from '../../formula/parsing/parameters.js';
 import { FLOATING, FLUX, memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
-import { probeName } from '../../poisson/figures/names.js';
+import { eigenvalueName, probeName } from '../../poisson/figures/names.js';
+import { readEigenvalueRequest } from '../problem/read-eigenproblem.js';
 import {
   EXPECTED_FIELDS,
   RATE_TOLERANCE,
@@ -19,6 +20,7 @@ import {
 } from '../schema.js';
 import type { CaseValues } from '../values.js';
 import type { Path } from '../yaml/conform.js';
+import { isOfEigenproblem, maxEigenvalueCount } from './outputs.js';
 
 /** The range in which one quantity of a row must lie. An end that is null is open. */
 export interface Check {
@@ -47,7 +49,9 @@ interface Target {
 /** For these quantities a plain number is an upper limit. For any other it is the value, within a default tolerance. */
 const UPPER_LIMIT_QUANTITIES = ['l2_error', 'h1_error', 'max_error', 'rms_error', 'estimate', 'iterations'];
 /** The default tolerance is absolute for these orders of convergence, and relative for any other quantity. */
-const ORDER_QUANTITIES = ['l2_rate', 'h1_rate', 'integral_order'];
+const ORDER_QUANTITY = /^(l2_rate|h1_rate|integral_order|eigenvalue_rate_\d+)$/;
+/** An eigenvalue, its error or its rate, with its number. */
+const EIGENVALUE_QUANTITY = /^eigenvalue_(?:error_|rate_)?(\d+)$/;
 
 /**
  * The expectations whose `when` is true for the present values of the parameters. All are checked for faults.
@@ -61,7 +65,9 @@ export function readExpectations(values: CaseValues, caseSpecs: readonly string[
     const path: Path = Array.isArray(written) ? ['expect', index] : ['expect'];
     const bases = readBases(values, path, entry, caseSpecs);
     const level = readLevel(values, path, entry, levelCount);
-    const checks = targetsOf(values, path, entry).map((target) => readCheck(values, target));
+    const targets = targetsOf(values, path, entry);
+    for (const target of targets) checkTargetExists(values, target);
+    const checks = targets.map((target) => readCheck(values, target));
     if (checks.length === 0) document.fail(path, 'nothing is expected here; add a figure such as l2_rate.');
     // A condition evaluates to 1 if it is true and to 0 if it is false.
     const applies = entry.when === undefined || values.number([...path, 'when'], entry.when);
@@ -112,6 +118,7 @@ function targetsOf(values: CaseValues, path: Path, entry: ExpectationData): Targ
   for (const [name, written] of Object.entries(entry.floating ?? {})) {
     targets.push({ quantity: memberName(FLOATING, name), path: [...path, 'floating', name], written });
   }
+  targets.push(...eigenvalueTargets(path, entry));
   const outputNames = Object.keys(document.value.outputs ?? {});
   for (const [name, written] of Object.entries(entry.outputs ?? {})) {
     const outputPath = [...path, 'outputs', name];
@@ -119,6 +126,34 @@ function targetsOf(values: CaseValues, path: Path, entry: ExpectationData): Targ
     targets.push({ quantity: memberName(OUTPUT, output), path: outputPath, written });
   }
   return targets;
+}
+
+/** Eigenvalues are expected in a list, or under numbered keys. Their errors and rates have such keys too. */
+function eigenvalueTargets(path: Path, entry: ExpectationData): Target[] {
+  const listed = (entry.eigenvalues ?? []).map((written, index) => ({
+    quantity: eigenvalueName(index),
+    path: [...path, 'eigenvalues', index],
+    written,
+  }));
+  const numbered = Object.entries(entry)
+    .filter(([key]) => EIGENVALUE_QUANTITY.test(key))
+    .map(([quantity, written]) => ({ quantity, path: [...path, quantity], written: written as TargetData }));
+  return [...listed, ...numbered];
+}
+
+/** Refuses a target that no solve of this kind of problem can meet. */
+function checkTargetExists(values: CaseValues, { quantity, path }: Target): void {
+  const request = readEigenvalueRequest(values);
+  const number = EIGENVALUE_QUANTITY.exec(quantity)?.[1];
+  if (number !== undefined && Number(number) > maxEigenvalueCount(request)) {
+    values.document.fail(path, `the case does not ask for eigenvalue ${number}; set "eigenvalues" to at least that.`);
+  }
+  if (request && number === undefined && quantity !== 'iterations' && !isOfEigenproblem(quantity)) {
+    values.document.fail(
+      path,
+      `an eigenvalue problem has no "${quantity}"; use eigenvalue_1, eigenvalue_rate_1 and so on.`,
+    );
+  }
 }
 
 /** The expected values of probes are a list in the order of the probes, or a mapping from their names. */
@@ -166,7 +201,7 @@ function readCheck(values: CaseValues, { quantity, path, written }: Target): Che
 }
 
 function checkAround(quantity: string, value: number, tolerance: number | null = null): Check {
-  const defaultTolerance = ORDER_QUANTITIES.includes(quantity) ? RATE_TOLERANCE : RELATIVE_TOLERANCE * Math.abs(value);
+  const defaultTolerance = ORDER_QUANTITY.test(quantity) ? RATE_TOLERANCE : RELATIVE_TOLERANCE * Math.abs(value);
   const halfWidth = tolerance ?? defaultTolerance;
   return { quantity, min: value - halfWidth, max: value + halfWidth };
 }

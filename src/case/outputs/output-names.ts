@@ -9,13 +9,14 @@
 //
 // Figures are defined first, then parameters, and then probes. The user is warned whenever the choice matters.
 
+import { times } from '../../base/arrays.js';
 import { InputError, type Warn } from '../../base/errors.js';
 import { findName } from '../../base/names.js';
 import { valueNamed, type Scope } from '../../formula/parsing/scope.js';
 import { constant, variable, type Expression } from '../../formula/tree.js';
 import { BOUNDARY_FAMILIES, FIGURES, FLUX, memberName } from '../../poisson/figures/catalogue.js';
 import type { FigureFamily } from '../../poisson/figures/figure.js';
-import { memberOf, probeName } from '../../poisson/figures/names.js';
+import { eigenvalueName, memberOf, probeName } from '../../poisson/figures/names.js';
 
 /** Something that a name may stand for. */
 interface Meaning {
@@ -47,7 +48,10 @@ export class OutputNames {
     private readonly parameters: ReadonlyMap<string, number>,
     probeNames: readonly (string | undefined)[],
     private readonly boundaryNames: () => readonly string[],
+    eigenvalueCount: number,
   ) {
+    // A parameter with the name of an eigenvalue hides it.
+    for (const name of times(eigenvalueCount, eigenvalueName)) if (!parameters.has(name)) this.add(figureMeaning(name));
     for (const { name } of FIGURES) this.add(figureMeaning(name));
     for (const index of probeNames.keys()) this.add(figureMeaning(probeName(index)));
     for (const [name, value] of parameters) this.add({ kind: 'parameter', name, expression: constant(value) });

@@ -1,10 +1,14 @@
 // Reads the two keys of a case that ask for further results: `probes`, the points at which u is reported, and
 // `outputs`, the named formulas of other results, such as "conductance: flux_top / 20".
 
+import { LIMITS } from '../../base/limits.js';
 import type { Point } from '../../core/mesh/point.js';
 import type { Formula } from '../../formula/formula.js';
 import { parseExpression } from '../../formula/parsing/parse.js';
 import { variablesIn } from '../../formula/tree.js';
+import { EIGENVALUE, OUTPUT, PROBE } from '../../poisson/figures/catalogue.js';
+import { isMemberOf } from '../../poisson/figures/names.js';
+import type { EigenvalueRequest } from '../../poisson/problem/problem.js';
 import type { CaseValues } from '../values.js';
 import { OutputNames } from './output-names.js';
 
@@ -43,11 +47,13 @@ export function readOutputs(
   values: CaseValues,
   probes: readonly ProbePoint[],
   boundaryNames: () => readonly string[],
+  eigenvalues?: EigenvalueRequest,
 ): Output[] {
   const { document, parameters } = values;
   const probeNames = probes.map(({ name }) => name);
-  const names = new OutputNames(parameters, probeNames, boundaryNames);
   const entries = document.entries(['outputs'], document.value.outputs);
+  if (entries.length === 0) return [];
+  const names = new OutputNames(parameters, probeNames, boundaryNames, maxEigenvalueCount(eigenvalues));
   return entries.map(([name, written], k) => {
     const path = ['outputs', name];
     const warn = values.warnAt(path);
@@ -59,7 +65,20 @@ export function readOutputs(
     if (variables.has('x') || variables.has('y')) {
       document.fail(path, 'an output is one number, so it cannot hold x or y; for u at a point, name a probe.');
     }
+    const foreign = eigenvalues && [...variables].find((figure) => !isOfEigenproblem(figure));
+    if (foreign)
+      document.fail(path, `an eigenvalue problem has no "${foreign}"; use eigenvalue_1 and so on, or probes.`);
     names.add({ kind: 'output', name, expression });
     return { name, expression, place: document.place(path) };
   });
+}
+
+/** Whether an eigenvalue problem has a figure. */
+export const isOfEigenproblem = (name: string): boolean =>
+  [EIGENVALUE, PROBE, OUTPUT].some((family) => isMemberOf(family, name));
+
+/** How many eigenvalues a case can have on any mesh. */
+export function maxEigenvalueCount(request: EigenvalueRequest | undefined): number {
+  if (!request) return 0;
+  return Math.min(request.count === 'all' ? Infinity : request.count, LIMITS.denseUnknowns);
 }

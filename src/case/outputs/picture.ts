@@ -24,6 +24,8 @@ export interface PictureOptions {
   readonly window?: Bounds;
   /** The vertices of a polyline along which u is plotted too. */
   readonly line?: readonly Point[];
+  /** In an eigenvalue problem: the number, from 1, of the one mode to show. The default is the lowest few. */
+  readonly mode?: number;
 }
 
 /** A window that is smaller than this fraction of its coordinates has too few digits left to tell its pixels apart. */

@@ -13,6 +13,7 @@ import type { CaseValues } from '../values.js';
 import type { Path } from '../yaml/conform.js';
 import { isWordExact, readSelection, requireExact } from './entries.js';
 import { readConditions } from './read-conditions.js';
+import { readDensity, readEigenvalueRequest } from './read-eigenproblem.js';
 
 // Reads the boundary value problem of a case, −∇·(K∇u) + c·u = f with its conditions. It needs no mesh.
 
@@ -42,6 +43,7 @@ export function readProblem(values: CaseValues): Problem {
     // A feature that the case does not use is left undefined. An empty list would count as having point sources.
     pointSources: pointSources.length > 0 ? pointSources : undefined,
     isAxisymmetric: data.axisymmetric ? true : undefined,
+    eigenvalues: readEigenvalueRequest(values),
   };
 }
 
@@ -73,8 +75,9 @@ function readMaterial(values: CaseValues, path: Path, data: MaterialData, exact:
 
   const diffusion = readDiffusion(values, pathOf('diffusion'), written.diffusion ?? 1);
   const reaction = values.formula(pathOf('reaction'), written.reaction ?? 0);
+  const density = readDensity(values, pathOf('density'), written.density);
   const source = written.source ?? (exact ? 'exact' : 0);
-  if (!isWordExact(source)) return { diffusion, reaction, source: values.formula(pathOf('source'), source) };
+  if (!isWordExact(source)) return { diffusion, reaction, density, source: values.formula(pathOf('source'), source) };
 
   // This is the method of manufactured solutions: f is the operator applied to the exact solution.
   const solution = requireExact(values, pathOf('source'), exact);

@@ -35,6 +35,7 @@ export interface Observer {
 
 type MappingForm = Extract<Form, { type: 'object' | 'record' }>;
 
+const KEY_NUMBER = /_[1-9]\d*$/;
 const COMMA_REMEDY = 'If a decimal comma or a formula with a comma was meant, write a point or add quotes.';
 
 /** The data of a file, from a value whose mappings are `Map`s and whose numbers and truth values are `Unquoted`. */
@@ -105,7 +106,9 @@ function respellMapping(mapping: Map<unknown, unknown>, form: MappingForm, path:
   const data: Record<string, unknown> = Object.create(null);
   for (const [rawKey, value] of mapping) {
     const written = String(rawKey);
-    const key = hasUserNames ? written : findName(written.trim(), validKeys);
+    const key = hasUserNames
+      ? written
+      : (findName(written.trim(), validKeys) ?? numberedKeyFor(written.trim(), validKeys));
     const failAtKey = (cause: string, details?: FaultDetails): never =>
       observer.fail([...path, written], cause, { atKey: true, ...details });
 
@@ -124,10 +127,21 @@ function respellMapping(mapping: Map<unknown, unknown>, form: MappingForm, path:
       failAtKey(`this is a duplicate key: "${writtenKeys.get(key)}" is given too; keep one.`, { isDuplicate: true });
     }
     writtenKeys.set(key, written);
-    data[key] = respell(value, hasUserNames ? form.valueType : shape[key], [...path, key], observer);
+    data[key] = respell(
+      value,
+      hasUserNames ? form.valueType : (shape[key] ?? shape[key.replace(KEY_NUMBER, '_1')]),
+      [...path, key],
+      observer,
+    );
   }
 
   const missingKey = validKeys.find((key) => shape[key].type !== 'optional' && !(key in data));
   if (missingKey) observer.fail(path, `the key "${missingKey}" is missing; add it.`);
   return data;
+}
+
+/** A key of the schema that ends in _1 stands for a whole series. This gives the member that a written key names. */
+function numberedKeyFor(written: string, validKeys: readonly string[]): string | undefined {
+  const number = KEY_NUMBER.exec(written)?.[0];
+  return number && findName(written.replace(KEY_NUMBER, '_1'), validKeys)?.replace(KEY_NUMBER, number);
 }

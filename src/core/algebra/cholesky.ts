@@ -61,15 +61,15 @@ export function singularSystem(): SolveError {
 
 /** Factors a matrix once, and then solves for any number of right-hand sides. */
 export class SparseCholesky {
-  private readonly symbolic: SymbolicFactor;
+  protected readonly symbolic: SymbolicFactor;
   /** The row and the value of each entry of L. */
-  private readonly rowOf: Int32Array;
-  private readonly lower: Float64Array;
+  protected readonly rowOf: Int32Array;
+  protected readonly lower: Float64Array;
   /** The diagonal of D. */
-  private readonly pivots: Float64Array;
+  protected readonly pivots: Float64Array;
 
-  constructor(matrix: SparseMatrix) {
-    this.symbolic = factorSymbolically(matrix, nestedDissection(matrix));
+  constructor(matrix: SparseMatrix, order = nestedDissection(matrix)) {
+    this.symbolic = factorSymbolically(matrix, order);
     const entries = this.symbolic.columnStart[matrix.rows];
     this.rowOf = integers(entries);
     this.lower = floats(entries);
@@ -90,6 +90,10 @@ export class SparseCholesky {
       for (let p = columnStart[j]; p < columnStart[j + 1]; p++) y[j] -= lower[p] * y[rowOf[p]];
     }
     return y.map((_, row) => y[rank[row]]);
+  }
+
+  protected checkPivot(pivot: number, diagonal: number): void {
+    if (!(pivot > MIN_PIVOT * diagonal)) throw singularSystem();
   }
 
   /** Finds each row k of L by solving L·y = (row k of A) with the rows above it. Then Lₖⱼ = yⱼ/Dⱼ. */
@@ -125,7 +129,7 @@ export class SparseCholesky {
         lower[place] = yj / pivots[j];
         pivot -= lower[place] * yj;
       }
-      if (!(pivot > MIN_PIVOT * diagonal)) throw singularSystem();
+      this.checkPivot(pivot, diagonal);
       pivots[k] = pivot;
     }
   }

@@ -75,6 +75,7 @@ export type FigureName = (typeof DEFINITIONS)[number]['name'];
 export const PROBE: FigureFamily = {
   prefix: 'probe',
   field: 'probes',
+  isNumbered: true,
   heading: 'probe',
   phrase: 'u at probe',
   dimension: 'u',
@@ -105,7 +106,16 @@ export const FLUX: FigureFamily = {
 /** The case's own formulas of the other figures. */
 export const OUTPUT: FigureFamily = { prefix: 'output', field: 'outputs', heading: '', phrase: 'the output' };
 
-export const FIGURE_FAMILIES: readonly FigureFamily[] = [PROBE, FLOATING, FLUX, OUTPUT];
+/** The eigenvalues of an eigenvalue problem, in rising order. Such a problem has no other figures but its probes. */
+export const EIGENVALUE: FigureFamily = {
+  prefix: 'eigenvalue',
+  field: 'eigenvalues',
+  isNumbered: true,
+  heading: 'eigenvalue',
+  phrase: 'eigenvalue',
+};
+
+export const FIGURE_FAMILIES: readonly FigureFamily[] = [PROBE, FLOATING, FLUX, OUTPUT, EIGENVALUE];
 
 /** The families whose members are named after boundaries. */
 export const BOUNDARY_FAMILIES: readonly FigureFamily[] = [FLOATING, FLUX];

@@ -61,7 +61,9 @@ export interface FigureFamily extends FigureTraits {
   /** A member is named by this, an underscore and its own name, as in flux_top. */
   readonly prefix: string;
   /** The field of a row that holds the members. */
-  readonly field: 'probes' | 'floating' | 'fluxes' | 'outputs';
+  readonly field: 'eigenvalues' | 'probes' | 'floating' | 'fluxes' | 'outputs';
+  /** Whether its members are numbered from 1, and have no names of their own. */
+  readonly isNumbered?: boolean;
   /** Gives the name and the value of each member. Outputs have none, since they are formulas of the other figures. */
   readonly measure?: (measurable: Measurable) => Iterable<readonly [member: string, value: number]>;
 }

@@ -4,17 +4,19 @@
 // A family has one member for each boundary, for each probe (a point at which u is reported), or for each of the user's
 // own formulas.
 
-import { FIGURE_FAMILIES, FIGURES, memberName, PROBE } from './catalogue.js';
+import { EIGENVALUE, FIGURE_FAMILIES, FIGURES, memberName, PROBE } from './catalogue.js';
 import type { Figure, FigureFamily } from './figure.js';
 
 /** The name of the probe with this index, from 0. */
 export const probeName = (index: number): string => memberName(PROBE, `${index + 1}`);
 
+export const eigenvalueName = (index: number): string => memberName(EIGENVALUE, `${index + 1}`);
+
 /** The member of a family that a name stands for, or undefined if it is not of that family. */
 export function memberOf(family: FigureFamily, name: string): string | undefined {
   if (!name.startsWith(memberName(family, ''))) return undefined;
   const member = name.slice(memberName(family, '').length);
-  return family === PROBE && !/^\d+$/.test(member) ? undefined : member;
+  return family.isNumbered && !/^\d+$/.test(member) ? undefined : member;
 }
 
 /** The index, from 0, of the probe that a name stands for, or undefined if it is no probe. */

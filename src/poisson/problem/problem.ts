@@ -18,6 +18,8 @@ export interface Material {
   readonly reaction: Formula;
   /** The right side f. */
   readonly source: Formula;
+  /** Only in an eigenvalue problem, whose f is 0: the ρ of the right side λ·ρ·u. */
+  readonly density?: Formula;
 }
 
 /** A subdomain with a material of its own. */
@@ -116,6 +118,14 @@ export interface Problem {
   readonly isAxisymmetric?: boolean;
   /** The exact solution, if the user knows it. */
   readonly exact?: Formula;
+  /** Set for the eigenvalue problem −∇·(K∇u) + c·u = λ·ρ·u, all of whose conditions are homogeneous. */
+  readonly eigenvalues?: EigenvalueRequest;
+}
+
+export interface EigenvalueRequest {
+  /** How many of the lowest eigenvalues are wanted. */
+  readonly count: number | 'all';
+  readonly place: string;
 }
 
 /** The x and y components of K∇u. */

@@ -1,15 +1,17 @@
 // The charts of a study: the error against the cost of a solve, and against each swept parameter. Where no error is
-// known, the integral of u is plotted instead, which at least shows whether the solution settles. A row holds the
+// known, a main figure such as ∫u is plotted instead, which at least shows whether the solution settles. A row holds the
 // results of one solve. A series is the rows of one basis at one value of each swept parameter, from the coarsest mesh
 // to the finest.
 
-import { groupBy } from '../../base/arrays.js';
+import { groupBy, largestMagnitude } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';
-import { INTEGRAL } from '../../poisson/figures/catalogue.js';
-import { figureOf } from '../../study/rows/row-figures.js';
+import { headingOf } from '../../poisson/figures/names.js';
+import { isWholeSpectrum } from '../../study/rows/eigenvalues.js';
+import { figureOf, mainFigureOf } from '../../study/rows/row-figures.js';
 import type { Row } from '../../study/rows/row.js';
 import type { Markup } from '../svg/markup.js';
 import { finestPointOf, groupBySweptValues, type CurvePoint, type ErrorCurves } from '../tables/error-curves.js';
+import { lastOfEachSeries } from '../tables/notes.js';
 import { formatOrder, seriesName } from '../tables/numbers.js';
 import type { Axis } from './axis.js';
 import { chartPicture, type Series } from './chart.js';
@@ -26,7 +28,6 @@ export type Cost = keyof typeof COSTS;
 const MAX_CURVES = 18;
 /** A swept parameter gets a logarithmic axis if its values are positive and span at least this factor. */
 const MIN_LOG_AXIS_RATIO = 50;
-const INTEGRAL_TITLE = 'integral of u';
 
 /**
  * The error against a cost, on log–log axes. If there are too many curves, it shows only those of the first combination
@@ -61,7 +62,7 @@ function withoutWarmUp(points: readonly CurvePoint[]): CurvePoint[] {
 }
 
 /**
- * A chart for each swept parameter, of the error on the finest mesh or, if no error is known, of the integral there.
+ * A chart for each swept parameter, of the error on the finest mesh or, if no error is known, of the main figure.
  */
 export function sweepCharts(rows: readonly Row[], { measure, curves }: ErrorCurves): Markup[] {
   const finestRows = [...groupBy(rows, seriesName).values()]
@@ -69,7 +70,10 @@ export function sweepCharts(rows: readonly Row[], { measure, curves }: ErrorCurv
     .filter(({ status }) => status === 'ok');
   const parameters = [...new Set(finestRows.flatMap(({ sweep }) => Object.keys(sweep)))];
   if (curves.length === 0) {
-    return parameters.map((parameter) => sweepChart(finestRows, parameter, { title: INTEGRAL_TITLE }, integralOf));
+    const { title, name } = mainFigureOf(rows);
+    return parameters.map((parameter) =>
+      sweepChart(finestRows, parameter, { title }, (row) => figureOf(row, name) ?? NaN),
+    );
   }
   const finestErrors = new Map(curves.map(finestPointOf).map(({ row, error }) => [row, error]));
   // The chart leaves out a point whose value is NaN.
@@ -106,16 +110,40 @@ function sweepChart(rows: readonly Row[], parameter: string, yAxis: Axis, valueO
   });
 }
 
-/** The integral of u against the dofs, for rows that have no errors. */
-export function integralChart(rows: readonly Row[], title = 'Integral against dofs'): Markup {
+/** The main figure against the dofs, for rows that have no errors. */
+export function mainFigureChart(rows: readonly Row[], title?: string): Markup {
   const solved = rows.filter(({ status }) => status === 'ok');
+  const figure = mainFigureOf(solved);
   const series = [...groupBy(solved, seriesName)].slice(0, MAX_CURVES).map(([name, levels], style): Series => {
-    return { name, style, points: levels.map((row) => [Number(row.dofs), integralOf(row)]) };
+    return { name, style, points: levels.map((row) => [Number(row.dofs), figureOf(row, figure.name) ?? NaN]) };
   });
-  return chartPicture({ title, x: { title: COSTS.dofs.axisTitle, log: true }, y: { title: INTEGRAL_TITLE }, series });
+  return chartPicture({
+    title: title ?? `${titleOfMeasure(headingOf(figure.name))} against dofs`,
+    x: { title: COSTS.dofs.axisTitle, log: true },
+    y: { title: figure.title },
+    series,
+  });
 }
 
-const integralOf = (row: Row): number => Number(figureOf(row, INTEGRAL.name));
+/**
+ * A chart of λₕ/λ against the index, with the finest whole spectrum of each series. There is none if no such spectrum
+ * has errors.
+ */
+export function spectrumCharts(rows: readonly Row[]): Markup[] {
+  const solved = rows.filter(({ status }) => status === 'ok');
+  const series = lastOfEachSeries(solved)
+    .slice(0, MAX_CURVES)
+    .map((row, style): Series => {
+      const errors = (isWholeSpectrum(row) && row.eigenvalue_errors) || [];
+      // Up to the last error that is known, one that is not is too small to measure.
+      const known = errors.slice(0, errors.findLastIndex((error) => error !== null) + 1);
+      return { name: seriesName(row), style, points: known.map((error, index) => [index + 1, 1 + (error ?? 0)]) };
+    });
+  const ratios = series.flatMap(({ points }) => points.map(([, ratio]) => ratio));
+  if (ratios.length === 0) return [];
+  const y = { title: 'λₕ/λ', log: largestMagnitude(ratios) >= MIN_LOG_AXIS_RATIO };
+  return [chartPicture({ title: 'Computed over true eigenvalues, finest mesh', x: { title: 'index' }, y, series })];
+}
 
 /**
  * The name of what is plotted, as it opens a title. A title does not say that an error is measured against a reference

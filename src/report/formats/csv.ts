@@ -5,7 +5,7 @@
 import { stringify } from 'csv-stringify/browser/esm/sync';
 import { FIGURES } from '../../poisson/figures/catalogue.js';
 import { probeName } from '../../poisson/figures/names.js';
-import { COLUMN_PREFIXES } from '../../study/rows/row-figures.js';
+import { COLUMN_PREFIXES, LIST_PREFIXES } from '../../study/rows/row-figures.js';
 import { blankRow, type Probe, type Row } from '../../study/rows/row.js';
 
 type Cell = string | number | null;
@@ -75,6 +75,9 @@ function cellsOfField(row: Row, field: keyof Row): NamedCell[] {
   for (const [mappingField, prefix] of COLUMN_PREFIXES) {
     if (field !== mappingField) continue;
     return Object.entries(row[mappingField]).map(([key, value]) => [`${prefix}_${key}`, value]);
+  }
+  for (const [listField, prefix] of LIST_PREFIXES) {
+    if (field === listField) return row[listField]?.map((value, index) => [`${prefix}_${index + 1}`, value]) ?? [];
   }
   return [[field, row[field] as Cell]];
 }

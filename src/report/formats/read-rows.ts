@@ -5,8 +5,8 @@
 
 import { InputError, messageOf, type Warn } from '../../base/errors.js';
 import { FIGURES } from '../../poisson/figures/catalogue.js';
-import { probeIndexOf, probeName } from '../../poisson/figures/names.js';
-import { figureOf, mappingEntryOf } from '../../study/rows/row-figures.js';
+import { eigenvalueName, probeIndexOf, probeName } from '../../poisson/figures/names.js';
+import { figureOf, LIST_PREFIXES, listEntryOf, mappingEntryOf } from '../../study/rows/row-figures.js';
 import { blankProbe, blankRow, type Probe, type Row } from '../../study/rows/row.js';
 import { JSON_FIELDS, PROBE_DETAILS, unescapeFormula } from './csv.js';
 import { RESULT_VERSION } from './format.js';
@@ -24,11 +24,12 @@ const INTEGER_FIELDS = [
   'insulated_edges',
   'nodes',
   'rank',
+  'mode',
 ];
 /** What may follow the name of a probe in a column, as in probe_1_dx. */
 const PROBE_SUFFIXES = [...PROBE_DETAILS, 'name', 'dx', 'dy'] as const;
-/** A column for a probe of a higher number than this is ignored, since it would make a huge list of probes. */
-const MAX_PROBES = 99_999;
+/** A column for a probe or an eigenvalue of a higher number than this is ignored, since it would make a huge list. */
+const MAX_LIST_LENGTH = 99_999;
 /**
  * Figures are taken to have been rounded by a spreadsheet if none has more digits than this.
  */
@@ -94,7 +95,12 @@ function seemRounded(rows: readonly Row[]): boolean {
   // A figure has a `dimension` if it is a value of u or a flux.
   const domainFigures = FIGURES.filter(({ dimension }) => !dimension);
   const values = rows
-    .flatMap((row) => [row.l2_error, row.h1_error, ...domainFigures.map(({ name }) => figureOf(row, name))])
+    .flatMap((row) => [
+      row.l2_error,
+      row.h1_error,
+      ...(row.eigenvalue_errors ?? []),
+      ...domainFigures.map(({ name }) => figureOf(row, name)),
+    ])
     .filter(Boolean)
     .map(Number);
   const hasFewDigits = (value: number): boolean => Number(value.toPrecision(MAX_ROUNDED_DIGITS)) === value;
@@ -129,18 +135,33 @@ function rowsFromCsv(text: string): Row[] {
       };
       storeCell(row, column, { raw, asText, asNumber });
     }
-    return row;
+    return withWholeLists(row);
   });
+}
+
+/** Empty cells leave holes in the lists of errors and rates, which have an entry for each eigenvalue. */
+function withWholeLists(row: Row): Row {
+  const { eigenvalues } = row;
+  if (!eigenvalues) return { ...row, eigenvalue_errors: null, eigenvalue_rates: null };
+  const missing = eigenvalues.findIndex((value) => value === undefined);
+  if (missing >= 0) throw new Error(`${eigenvalueName(missing)} is missing in a row that has later ones`);
+  const filled = (list: Row['eigenvalue_errors']): Row['eigenvalue_errors'] =>
+    list && eigenvalues.map((_, index) => list[index] ?? null);
+  return { ...row, eigenvalue_errors: filled(row.eigenvalue_errors), eigenvalue_rates: filled(row.eigenvalue_rates) };
 }
 
 function storeCell(row: Row, column: string, cell: CsvCell): void {
   // A column such as flux_top is the entry "top" of the field `fluxes`.
   const entry = mappingEntryOf(column);
+  const listEntry = listEntryOf(column);
   const probeColumn = parseProbeColumn(column);
   const fields = row as Row & Record<string, unknown>;
   if (entry) {
     // Unlike an assignment, a computed key makes an ordinary entry even of the name __proto__.
     row[entry.field] = { ...row[entry.field], [entry.key]: cell.asNumber() };
+  } else if (listEntry) {
+    row[listEntry.field] ??= [];
+    if (listEntry.index < MAX_LIST_LENGTH) (row[listEntry.field] as number[])[listEntry.index] = cell.asNumber();
   } else if (probeColumn) {
     row.probes[probeColumn.index] ??= blankProbe();
     storeProbePart(row.probes[probeColumn.index], probeColumn.part, cell);
@@ -148,7 +169,7 @@ function storeCell(row: Row, column: string, cell: CsvCell): void {
     fields[column] = cell.asText();
   } else if (JSON_FIELDS.includes(column)) {
     fields[column] = JSON.parse(cell.raw);
-  } else if (Object.hasOwn(row, column)) {
+  } else if (Object.hasOwn(row, column) && !LIST_PREFIXES.has(column as 'eigenvalues')) {
     fields[column] = cell.asNumber();
   }
 }
@@ -158,7 +179,7 @@ function parseProbeColumn(column: string): { index: number; part: ProbePart } | 
   const suffix = PROBE_SUFFIXES.find((candidate) => column.endsWith(`_${candidate}`));
   const name = suffix ? column.slice(0, -`_${suffix}`.length) : column;
   const index = probeIndexOf(name);
-  if (index === undefined || index < 0 || index >= MAX_PROBES || name !== probeName(index)) return undefined;
+  if (index === undefined || index < 0 || index >= MAX_LIST_LENGTH || name !== probeName(index)) return undefined;
   return { index, part: suffix ?? 'u' };
 }
 

@@ -4,7 +4,7 @@
 
 import { isAdaptiveStep } from '../../study/rows/rates.js';
 import type { Row } from '../../study/rows/row.js';
-import { convergenceChart, integralChart, sweepCharts, type Cost } from '../charts/convergence.js';
+import { convergenceChart, mainFigureChart, spectrumCharts, sweepCharts, type Cost } from '../charts/convergence.js';
 import { tag, type Content, type Markup } from '../svg/markup.js';
 import { errorCurvesOf, type ErrorCurves } from '../tables/error-curves.js';
 import type { Finding } from '../tables/finding.js';
@@ -114,14 +114,14 @@ function alertsOf(rows: readonly Row[]): string[] {
 }
 
 function chartsOf(rows: readonly Row[], errorCurves: ErrorCurves): Markup[] {
-  if (rows.length <= 1) return [];
+  if (rows.length <= 1) return spectrumCharts(rows);
   const { curves } = errorCurves;
   // A plot against h needs several levels, and meshes that are refined uniformly.
   const isUniformSeries = curves.some(({ points }) => points.length > 1) && !rows.some(isAdaptiveStep);
   const costs: Cost[] = isUniformSeries ? ['h', 'dofs', 'seconds'] : ['dofs', 'seconds'];
   const againstCost =
-    curves.length > 0 ? costs.map((cost) => convergenceChart(errorCurves, cost)) : [integralChart(rows)];
-  return [...againstCost, ...sweepCharts(rows, errorCurves)];
+    curves.length > 0 ? costs.map((cost) => convergenceChart(errorCurves, cost)) : [mainFigureChart(rows)];
+  return [...spectrumCharts(rows), ...againstCost, ...sweepCharts(rows, errorCurves)];
 }
 
 /** Separate solves of one case, as the Solve view of the app shows them. The one that has error bars comes first. */
@@ -140,10 +140,10 @@ export function headingOfSolve({ intervals, basis }: Row): string {
   return intervals ? 'Figures with error bars' : `Figures of ${basis}`;
 }
 
-/** The tables and notes of one solve. Of a row with error bars, only the first table is shown, which holds those. */
+/** The tables and notes of one solve. Of a row with error bars, the second table, its summary, is left out. */
 export function figuresOfSolve(row: Row): Markup {
   const [{ tables, notes }] = sectionsOf([row]);
-  return tag('div', {}, sectionContent({ tables: row.intervals ? tables.slice(0, 1) : tables, notes }));
+  return tag('div', {}, sectionContent({ tables: row.intervals ? tables.toSpliced(1, 1) : tables, notes }));
 }
 
 function findingGrid(findings: readonly Finding[]): Markup {

@@ -122,7 +122,7 @@ function articleOn(path: string, rows: Row[], details: CaseDetails | undefined):
 }
 
 /** Pictures of u and the mesh, of the error if there is an exact solution, and of whatever else the options ask for. */
-function pictureSection(outcome: Drawable, { window, line, flux, show = 'u' }: PictureOptions): Content {
+function pictureSection(outcome: Drawable, { window, line, flux, mode, show = 'u' }: PictureOptions): Content {
   const shown = new Set<Quantity>(['u', 'mesh', show]);
   // An outcome has a `comparison` if the case states its exact solution.
   if (outcome.comparison) shown.add('error');
@@ -134,6 +134,8 @@ function pictureSection(outcome: Drawable, { window, line, flux, show = 'u' }: P
     const options: PictureOptions = {
       show: quantity,
       window,
+      // Only u is drawn for each of several modes.
+      mode: quantity === 'u' ? mode : (mode ?? 1),
       line: quantity === 'u' ? line : undefined,
       flux: quantity === show ? flux : undefined,
     };
@@ -146,7 +148,10 @@ function pictureSection(outcome: Drawable, { window, line, flux, show = 'u' }: P
     }
   }
   const alerts = [...faults].map((fault) => tag('p', { class: 'alert' }, `A picture is left out, since ${fault}`));
-  return [pictureGrid('Solution and mesh', pictures), alerts];
+  return [
+    pictureGrid(outcome.modes ? `Modes and mesh: ${drawableName(outcome)}` : 'Solution and mesh', pictures),
+    alerts,
+  ];
 }
 
 function pictureTitle(quantity: Quantity, outcome: Drawable): string {

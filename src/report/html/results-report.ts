@@ -9,8 +9,9 @@ import type { PictureOptions } from '../../case/outputs/picture.js';
 import type { Outcome } from '../../study/jobs/job.js';
 import type { PlannedTask } from '../../study/planning/plan.js';
 import { prepareJob, runTask } from '../../study/planning/task.js';
+import { largestEigenvalueErrorOf } from '../../study/rows/eigenvalues.js';
 import type { Row } from '../../study/rows/row.js';
-import { convergenceChart, integralChart, sweepCharts } from '../charts/convergence.js';
+import { convergenceChart, mainFigureChart, spectrumCharts, sweepCharts } from '../charts/convergence.js';
 import type { Markup } from '../svg/markup.js';
 import { sideBySide } from '../svg/picture.js';
 import { errorCurvesOf } from '../tables/error-curves.js';
@@ -53,10 +54,12 @@ export function studyPicture(rows: readonly Row[], titles: ReadonlyMap<string, s
 function mainCharts(rows: readonly Row[], title: string): Markup[] {
   const errorCurves = errorCurvesOf(rows);
   const ofSweeps = sweepCharts(rows, errorCurves);
-  // A sweep on a single mesh has no convergence to show.
-  if (ofSweeps.length > 0 && rows.every(({ level }) => level === 0)) return ofSweeps;
+  const others = [...spectrumCharts(rows), ...ofSweeps];
+  // A sweep or a spectrum on a single mesh has no convergence to show.
+  if (others.length > 0 && rows.every(({ level }) => level === rows[0].level && (level === 0 || ofSweeps.length === 0)))
+    return others;
   const hasErrors = errorCurves.curves.length > 0;
-  return [hasErrors ? convergenceChart(errorCurves, 'dofs', title) : integralChart(rows, title), ...ofSweeps];
+  return [hasErrors ? convergenceChart(errorCurves, 'dofs', title) : mainFigureChart(rows, title), ...others];
 }
 
 function detailsOfCase(path: string, results: Results): CaseDetails | undefined {
@@ -85,7 +88,12 @@ function rowToDraw(rows: readonly Row[]): Row {
   // This is the L2 error against the exact or a reference solution, or else the adaptive estimate, or else the rank in
   // a comparison. With none of these, the solve with more dofs counts as the more accurate.
   const inaccuracyOf = (row: Row): number =>
-    row.l2_error ?? row.reference_distance ?? row.estimate ?? row.rank ?? -Number(row.dofs);
+    row.l2_error ??
+    row.reference_distance ??
+    largestEigenvalueErrorOf(row) ??
+    row.estimate ??
+    row.rank ??
+    -Number(row.dofs);
   const quickRows = rows.filter(({ dofs }) => Number(dofs) <= MAX_DOFS_TO_DRAW);
   if (quickRows.length > 0) return quickRows.reduce((a, b) => (inaccuracyOf(b) < inaccuracyOf(a) ? b : a));
   return rows.reduce((a, b) => (Number(b.dofs) < Number(a.dofs) ? b : a));

@@ -3,12 +3,17 @@
 // the picture, and a raster holds samples of a quantity on a grid over that box.
 
 import { interpolateInferno, interpolateMagma } from 'd3-scale-chromatic';
+import { times } from '../../base/arrays.js';
+import { briefNumber } from '../../base/text.js';
 import { specWithValues } from '../../bases/spec.js';
 import type { PictureOptions } from '../../case/outputs/picture.js';
 import type { Point } from '../../core/mesh/point.js';
 import { MAX_GRADIENT, MAX_U, MIN_U, type FigureName } from '../../poisson/figures/catalogue.js';
 import { errorBaselineOf } from '../../study/jobs/error-baseline.js';
 import type { Outcome } from '../../study/jobs/job.js';
+import { withMode } from '../../study/jobs/modes.js';
+import { isRepeated, LISTED_EIGENVALUES } from '../../study/rows/eigenvalues.js';
+import type { Row } from '../../study/rows/row.js';
 import { linePlot } from '../charts/line-plot.js';
 import { drawingInFrame, pictureOfDrawing, type Drawing } from '../svg/drawing.js';
 import type { Frame } from '../svg/frame.js';
@@ -24,7 +29,7 @@ import { MeshPaths } from './mesh-paths.js';
 import { meshDrawing } from './mesh-picture.js';
 import { errorAgainst, GRADIENT_NORM, SOLUTION_VALUE, withFlux } from './quantities.js';
 import { rasterOf, type Quantity, type Raster } from './raster.js';
-import { contourShading, pixelShading, withoutPeaks, type Shading } from './shading.js';
+import { contourShading, modeShading, pixelShading, withoutPeaks, type Shading } from './shading.js';
 import { croppingRemark, frameOnMesh } from './visible-part.js';
 
 /** The outcome of a solve that has succeeded. Its `row` holds the figures, which are the reported quantities. */
@@ -54,6 +59,10 @@ interface Colouring {
 const CONTOUR_DENSITY = 0.75;
 const IMAGE_DENSITY = 1.5;
 
+/** The width and height in pixels that each of several modes gives the domain. */
+const SIZE_IN_GALLERY: Point = [300, 280];
+const TITLE_DIGITS = 6;
+
 const FLUX_CAPTIONS: Record<FluxStyle, string> = {
   lines: 'Lines: the direction of −K∇u.',
   arrows: 'Arrows: −K∇u, the longest tenth cut short.',
@@ -72,10 +81,34 @@ export function drawableName({ row, model }: Drawable): string {
  * The picture that the options ask for, in a box of at most `maxSize` pixels, and the plot along their line, if any.
  */
 export function solutionPictures(title: string, outcome: Drawable, options: PictureOptions, maxSize?: Point): Markup[] {
-  const frame = frameOnMesh(outcome.mesh, options.window, maxSize);
-  const pictures = [pictureOfDrawing(title, solutionDrawing(outcome, options, frame))];
-  if (options.line) pictures.push(linePlot(outcome.solution, options.line));
+  const modes = options.show === 'mesh' ? [] : modesToShow(outcome, options);
+  const frame = frameOnMesh(outcome.mesh, options.window, maxSize ?? (modes.length > 1 ? SIZE_IN_GALLERY : undefined));
+  const shown = modes.length > 0 ? modes.map((mode) => drawableOfMode(outcome, mode)) : [outcome];
+  const pictures = shown.map((drawable) => {
+    let heading = modes.length > 1 ? modeTitle(drawable.row) : title;
+    if (modes.length === 1) heading += `. ${modeTitle(drawable.row)}`;
+    return pictureOfDrawing(heading, solutionDrawing(drawable, options, frame));
+  });
+  if (options.line) pictures.push(linePlot(shown[0].solution, options.line));
   return pictures;
+}
+
+/** The numbers of the eigenfunctions to draw: the chosen one, or else the lowest. A source problem has none. */
+function modesToShow({ modes }: Drawable, { mode, line }: PictureOptions): number[] {
+  if (!modes) return [];
+  // A plot along a line is of one function.
+  if (mode !== undefined || line) return [Math.min(mode ?? 1, modes.count)];
+  return times(Math.min(modes.count, LISTED_EIGENVALUES), (index) => index + 1);
+}
+
+/** The outcome of an eigenvalue problem with another of its modes as the solution. Any other outcome stays as it is. */
+export function drawableOfMode(outcome: Drawable, mode: number): Drawable {
+  const { modes, row } = outcome;
+  return modes && row.mode !== mode ? withMode({ ...outcome, modes }, Math.min(mode, modes.count)) : outcome;
+}
+
+export function modeTitle({ mode, eigenvalues }: Row): string {
+  return `Mode ${mode}, λ = ${briefNumber(Number(eigenvalues?.[Number(mode) - 1]), TITLE_DIGITS)}`;
 }
 
 /** Draws what the options ask for in a frame, with its axes, colour bar and caption. */
@@ -86,7 +119,8 @@ export function solutionDrawing(outcome: Drawable, options: PictureOptions, fram
 
   const colouring = colouringOf(outcome, show);
   // The flux of a constant solution is round-off. A range that is not known is NaN, and does not count as constant.
-  const isConstant = isConstantRange(row.min_u ?? NaN, row.max_u ?? NaN);
+  const isConstant =
+    isConstantRange(row.min_u ?? NaN, row.max_u ?? NaN) || row.eigenvalues?.[Number(row.mode) - 1] === 0;
   const fluxStyle = isConstant ? 'none' : (options.flux ?? colouring.defaultFlux);
   const quantity = fluxStyle === 'none' ? colouring.quantity : withFlux(colouring.quantity, setting.materials);
   const width = Math.round(colouring.sampleDensity * frame.box.width);
@@ -129,6 +163,19 @@ export function solutionDrawing(outcome: Drawable, options: PictureOptions, fram
 }
 
 function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colouring {
+  if (show === 'u' && outcome.modes) {
+    const caveat = isRepeated(outcome.row, Number(outcome.row.mode)) ? ', one of many for this λ' : '';
+    return {
+      name: `u with ∫ρu² = 1${caveat}. Black: its nodal lines`,
+      quantity: SOLUTION_VALUE,
+      solution: outcome.solution,
+      sampleDensity: CONTOUR_DENSITY,
+      extremes: [],
+      defaultFlux: 'none',
+      interfaceColour: '#777',
+      shade: modeShading,
+    };
+  }
   if (show === 'u') {
     return {
       name: 'u',

@@ -3,13 +3,14 @@
 
 import { contours } from 'd3-contour';
 import { scaleLinear } from 'd3-scale';
-import { interpolateViridis } from 'd3-scale-chromatic';
+import { interpolateRdBu, interpolateViridis } from 'd3-scale-chromatic';
 import { encode } from 'fast-png';
 import { times } from '../../base/arrays.js';
 import { base64 } from '../../base/encoding.js';
 import type { Frame, PixelBox } from '../svg/frame.js';
 import { closedPathThrough, tag, type Content, type Markup } from '../svg/markup.js';
 import { isConstantRange } from '../svg/ticks.js';
+import { nodalLines } from './nodal-lines.js';
 import type { Raster } from './raster.js';
 
 /** A raster in colours, with what its colour bar needs to know. */
@@ -27,6 +28,8 @@ export interface Shading {
 }
 
 const APPROXIMATE_BAND_COUNT = 14;
+/** The darkest colours of the scale are left out, so that a black line shows on all. */
+const MAX_MODE_SATURATION = 0.85;
 const SHADE_COUNT = 128;
 /** Contours whose path data would have more characters than this are drawn as an image instead. */
 const MAX_PATH_CHARACTERS = 400_000;
@@ -48,12 +51,47 @@ export function withoutPeaks(raster: Raster, ends: readonly ('low' | 'high')[]):
 
 /** Filled contours at round values, as paths. */
 export function contourShading(raster: Raster, { box }: Frame): Shading {
+  return bandShading(raster, box, (band, { length }) => interpolateViridis(length > 1 ? band / (length - 1) : 0.5));
+}
+
+/** Filled contours of an eigenfunction, from blue through white at 0 to red, with its nodal lines over them. */
+export function modeShading(raster: Raster, { box }: Frame): Shading {
+  const high = Math.max(-raster.low, raster.high);
+  const colourOfBand = (band: number, levels: readonly number[]): string => {
+    const middle = (levels[band] + (levels[band + 1] ?? high)) / 2;
+    return hexColour(interpolateRdBu((1 - (MAX_MODE_SATURATION * middle) / high) / 2));
+  };
+  const shading = bandShading({ ...raster, low: -high, high }, box, colourOfBand);
+  const lines = tag('path', {
+    class: 'nodal-lines',
+    d: nodalLines(raster, box),
+    fill: 'none',
+    stroke: '#000',
+    'stroke-width': 1.8,
+  });
+  return { ...shading, content: [shading.content, lines] };
+}
+
+/** Turns the rgb(r, g, b) of some of d3's scales into #rrggbb. */
+function hexColour(rgb: string): string {
+  return `#${rgb
+    .match(/\d+/g)
+    ?.map((part) => Number(part).toString(16).padStart(2, '0'))
+    .join('')}`;
+}
+
+/** `colourOfBand` is given the index of a band, and the values at which all bands start. */
+function bandShading(
+  raster: Raster,
+  box: PixelBox,
+  colourOfBand: (band: number, levels: readonly number[]) => string,
+): Shading {
   const { low } = raster;
   const high = isConstantRange(low, raster.high) ? low : raster.high;
   const roundValues = scaleLinear([low, high], [0, 1]).ticks(APPROXIMATE_BAND_COUNT);
   const contourLevels = roundValues.filter((level) => level > low && level < high);
   const levels = [low, ...contourLevels];
-  const colours = levels.map((_, k) => interpolateViridis(high > low ? k / (levels.length - 1) : 0.5));
+  const colours = levels.map((_, band) => colourOfBand(band, levels));
   const scale = { low, high, levels, colours, exponent: 1 };
 
   const regions = regionsAbove(raster, box, contourLevels);

@@ -3,7 +3,8 @@
 // and the findings of a report compare them.
 
 import { groupBy } from '../../base/arrays.js';
-import { seriesKey, type Row } from '../../study/rows/row.js';
+import { largestEigenvalueErrorOf } from '../../study/rows/eigenvalues.js';
+import { expectedRateOf, seriesKey, type Row } from '../../study/rows/row.js';
 import { seriesName, sweepText } from './numbers.js';
 
 export interface CurvePoint {
@@ -33,8 +34,8 @@ export interface ErrorCurves {
 interface ErrorMeasure {
   readonly name: string;
   errorOf(row: Row): number | null;
-  /** The order of this error, given the order that is expected in L2. */
-  orderOf(l2Order: number): number;
+  /** The order of this error, given the expected order of its row. */
+  orderOf(expectedOrder: number): number;
 }
 
 const L2_ERROR: ErrorMeasure = {
@@ -45,6 +46,12 @@ const L2_ERROR: ErrorMeasure = {
   orderOf: (l2Order) => l2Order,
 };
 
+const EIGENVALUE_ERROR: ErrorMeasure = {
+  name: 'largest eigenvalue error',
+  errorOf: largestEigenvalueErrorOf,
+  orderOf: (order) => order,
+};
+
 const H1_ESTIMATE: ErrorMeasure = {
   name: 'estimated H1 error',
   errorOf: (row) => row.estimate,
@@ -52,7 +59,10 @@ const H1_ESTIMATE: ErrorMeasure = {
   orderOf: (l2Order) => (Number.isInteger(l2Order) ? l2Order - 1 : 0),
 };
 
-/** The curves of the L2 error if any row has one, and otherwise those of the estimate from adaptive refinement. */
+/**
+ * The curves of the eigenvalues' error, or of the L2 error if any row has one, and otherwise those of the estimate from
+ * adaptive refinement.
+ */
 export function errorCurvesOf(rows: readonly Row[]): ErrorCurves {
   const solved = rows.filter(({ status }) => status === 'ok');
   const measure = bestMeasureIn(solved);
@@ -61,13 +71,14 @@ export function errorCurvesOf(rows: readonly Row[]): ErrorCurves {
     const points = series.map((row) => ({ row, error: measure.errorOf(row) ?? NaN })).filter(({ error }) => error > 0);
     if (points.length === 0) continue;
     const [first] = series;
-    const order = Math.max(0, measure.orderOf(series[series.length - 1].expected_l2_rate ?? 0));
+    const order = Math.max(0, measure.orderOf(expectedRateOf(series[series.length - 1]) ?? 0));
     curves.push({ basis: first.basis, sweep: first.sweep, name: seriesName(first), points, order });
   }
   return { measure: measure.name, curves };
 }
 
 function bestMeasureIn(solved: readonly Row[]): ErrorMeasure {
+  if (solved.some(({ eigenvalues }) => eigenvalues)) return EIGENVALUE_ERROR;
   if (solved.every((row) => L2_ERROR.errorOf(row) === null)) return H1_ESTIMATE;
   return solved[0].l2_error === null ? { ...L2_ERROR, name: 'L2 error against a reference' } : L2_ERROR;
 }

@@ -5,9 +5,9 @@
 
 import { IN_DOUBLE_PRECISION, NO_ERRORS_PREFIX } from '../../accuracy/reference/reference-sequence.js';
 import { integerText } from '../../base/text.js';
-import { INTEGRAL, memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
+import { memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
 import { entriesWithSmallestError } from '../../study/rows/rank.js';
-import { figureOf } from '../../study/rows/row-figures.js';
+import { figureOf, mainFigureOf } from '../../study/rows/row-figures.js';
 import { seriesKey, type Row } from '../../study/rows/row.js';
 import { bestAtEqualDofs, bestAtEqualTime } from './best-basis.js';
 import { finestPointOf, groupBySweptValues, type Curve, type ErrorCurves } from './error-curves.js';
@@ -71,7 +71,7 @@ function mainResultFinding(rows: readonly Row[]): Finding {
   const row = rows.find(({ rank }) => rank === 1) ?? rows.findLast(({ status }) => status === 'ok');
   if (!row) return { heading: 'No result', answer: 'Every solve failed', detail: rows[0].message ?? '' };
   const cost = `${row.basis}, ${integerText(Number(row.dofs))} dofs, ${formatTime(row.seconds)}`;
-  const { heading, name } = mainFigureOf(row);
+  const { heading, name } = headlineFigureOf(row);
 
   const interval = row.intervals?.[name];
   if (interval && interval.value !== null) {
@@ -89,9 +89,10 @@ function mainResultFinding(rows: readonly Row[]): Finding {
   return { heading, answer: formatValue(figureOf(row, name)) || fallback, detail: `${cost}.${caveat}` };
 }
 
-/** The first of the outputs, which are the case's own formulas of figures, or else the integral of u. */
-function mainFigureOf({ outputs }: Row): { heading: string; name: string } {
-  const [output] = Object.keys(outputs);
-  if (output === undefined) return { heading: 'Integral of u', name: INTEGRAL.name };
-  return { heading: output, name: memberName(OUTPUT, output) };
+/** The first of the outputs, which are the case's own formulas of figures, or else the row's main figure. */
+function headlineFigureOf(row: Row): { heading: string; name: string } {
+  const [output] = Object.keys(row.outputs);
+  if (output !== undefined) return { heading: output, name: memberName(OUTPUT, output) };
+  const { title, name } = mainFigureOf([row]);
+  return { heading: title[0].toUpperCase() + title.slice(1), name };
 }

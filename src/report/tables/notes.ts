@@ -5,10 +5,17 @@
 
 import { groupBy } from '../../base/arrays.js';
 import { countWithNoun } from '../../base/text.js';
+import {
+  isRepeated,
+  isWholeSpectrum,
+  LISTED_EIGENVALUES,
+  lowestEigenvalueRateOf,
+  sideOf,
+} from '../../study/rows/eigenvalues.js';
 import { TIE_TOLERANCE } from '../../study/rows/rank.js';
 import { isAdaptiveStep, isErrorRoundOff } from '../../study/rows/rates.js';
 import { figureOf } from '../../study/rows/row-figures.js';
-import { seriesKey, type Row } from '../../study/rows/row.js';
+import { expectedRateOf, seriesKey, type Row } from '../../study/rows/row.js';
 import { rowName } from './numbers.js';
 
 /** The mark after a figure that has no finite limit as the mesh is refined. */
@@ -25,7 +32,9 @@ export function notesOf(rows: Row[]): string[] {
   return [
     ...failureNotes(rows),
     ...expectationNotes(rows),
+    ...sidesOfBases(rows).map(({ side, bases }) => `From ${side}: ${listInWords(bases)}.`),
     ...distinctRowNotes,
+    ...eigenvalueNotes(rows),
     ...lowRateNotes(rows),
     ...tieNotes(rows),
     ...keyToTables(rows),
@@ -49,6 +58,33 @@ function expectationNotes(rows: readonly Row[]): string[] {
     .filter(({ status }) => status === 'ok')
     .flatMap((row) => (row.checks ?? []).filter(({ quantity }) => figureOf(row, quantity) !== null));
   return metChecks.length > 0 ? [`Met: ${countWithNoun(metChecks.length, 'expectation')} of the case.`] : [];
+}
+
+/** The bases by the side from which their eigenvalues come, on all their meshes and as far as their errors are known. */
+export function sidesOfBases(rows: readonly Row[]): { side: string; bases: string[] }[] {
+  const rowsOfBases = [...groupBy(rows, ({ basis }) => basis).values()];
+  return [...groupBy(rowsOfBases, sideOf)].flatMap(([side, group]) =>
+    side ? [{ side, bases: group.map(([{ basis }]) => basis) }] : [],
+  );
+}
+
+function eigenvalueNotes(rows: readonly Row[]): string[] {
+  const notes: string[] = [];
+  const hasErrorTables = rows.length > 1 || rows.some(({ rank, job }) => rank !== null || job !== null);
+  const longRows = rows.filter(({ eigenvalues }) => hasErrorTables && Number(eigenvalues?.length) > LISTED_EIGENVALUES);
+  if (longRows.length > 0) {
+    const judged = longRows.some(isWholeSpectrum) ? ', and judge a whole spectrum by those' : '';
+    notes.push(`The tables list the lowest ${LISTED_EIGENVALUES} eigenvalues${judged}. CSV and JSON have all of them.`);
+  }
+  const probed = rows.filter(({ mode, probes }) => mode !== null && probes.length > 0);
+  if (probed.length > 0) {
+    const caveat = probed[0].intervals ? ' They have no error bars.' : '';
+    notes.push(`The probes are of mode ${probed[0].mode}, scaled so that ∫ρu² = 1.${caveat}`);
+    if (probed.some((row) => isRepeated(row, Number(row.mode)))) {
+      notes.push('Its eigenvalue is repeated, so that mode is only one of many combinations.');
+    }
+  }
+  return notes;
 }
 
 function lowRateNotes(rows: readonly Row[]): string[] {
@@ -108,7 +144,7 @@ export function lastOfEachSeries(rows: readonly Row[]): Row[] {
 /** The last row of each uniform series whose rate is well below the expected order. Adaptive rates scatter too much. */
 export function rowsWithLowRate(rows: readonly Row[]): Row[] {
   return lastOfEachSeries(rows).filter((row) => {
-    const rate = l2RateOf(row);
-    return !isAdaptiveStep(row) && rate !== null && rate < (row.expected_l2_rate ?? 0) - MAX_RATE_DEFICIT;
+    const rate = l2RateOf(row) ?? lowestEigenvalueRateOf(row);
+    return !isAdaptiveStep(row) && rate !== null && rate < (expectedRateOf(row) ?? 0) - MAX_RATE_DEFICIT;
   });
 }

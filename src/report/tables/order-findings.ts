@@ -1,23 +1,26 @@
-// The findings of a study on orders of convergence: which bases lose order, or are promised none, and why. A finding is
+// The findings on how bases converge: from which side their eigenvalues come, and which lose order, and why. A finding is
 // a conclusion that heads a report. A row holds the results of one solve, and a series is the refinement levels of one
 // basis at one value of each swept parameter.
 
 import { groupBy } from '../../base/arrays.js';
-import type { Row } from '../../study/rows/row.js';
+import { expectedRateOf, type Row } from '../../study/rows/row.js';
 import { MAX_NAMES_IN_ANSWER, type Finding } from './finding.js';
-import { lastOfEachSeries, listInWords, LOW_RATE_CAUSES, rowsWithLowRate } from './notes.js';
+import { lastOfEachSeries, listInWords, LOW_RATE_CAUSES, rowsWithLowRate, sidesOfBases } from './notes.js';
 
 /** A finding gives at most this many reasons, since more would push the charts out of sight. */
 const MAX_REASONS = 3;
 
-/** Each series is judged by its finest level. Only the rows of a study, which have job numbers, give findings. */
+/** Each series is judged by its finest level. Only the rows of a study, which have job numbers, have orders. */
 export function orderFindings(rows: readonly Row[]): Finding[] {
   const solved = rows.filter(({ status, job }) => status === 'ok' && job !== null);
   // A row has an `order_note` if theory expects less than the best order of its basis. The note says why.
   const limitedByTheory = lastOfEachSeries(solved).filter((row) => row.order_note !== null);
-  const headingOf = (row: Row): string =>
-    row.expected_l2_rate === null ? 'No order promised' : 'Lower order expected';
-  const findings: Finding[] = [];
+  const headingOf = (row: Row): string => (expectedRateOf(row) === null ? 'No order promised' : 'Lower order expected');
+  const findings = sidesOfBases(rows).map(({ side, bases }): Finding => ({
+    heading: `Eigenvalues from ${side}`,
+    answer: namesText(bases),
+    detail: 'This is what the errors that are known show, on these meshes.',
+  }));
   for (const [heading, group] of groupBy(limitedByTheory, headingOf)) {
     findings.push({ heading, answer: basesText(group), detail: reasonsText(group) });
   }
@@ -30,7 +33,10 @@ export function orderFindings(rows: readonly Row[]): Finding[] {
 }
 
 function basesText(rows: readonly Row[]): string {
-  const names = [...new Set(rows.map(({ basis }) => basis))];
+  return namesText([...new Set(rows.map(({ basis }) => basis))]);
+}
+
+function namesText(names: readonly string[]): string {
   return names.length > MAX_NAMES_IN_ANSWER ? `${names.length} bases` : listInWords(names);
 }
 

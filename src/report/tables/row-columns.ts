@@ -8,7 +8,7 @@ import { figureOf, memberNamesIn } from '../../study/rows/row-figures.js';
 import type { Row } from '../../study/rows/row.js';
 import { UNBOUNDED_MARK } from './notes.js';
 import { formatCount, formatError, formatOrder, formatTime, formatValue } from './numbers.js';
-import type { Column } from './table.js';
+import { makeTable, type Column, type Table } from './table.js';
 
 export type RowColumn = Column<Row>;
 
@@ -64,6 +64,7 @@ export const RMS_ERROR = fieldColumn('RMS error', 'rms_error', formatError);
 export const REFERENCE_L2_ERROR = fieldColumn('L2 error', 'reference_distance', formatError);
 export const REFERENCE_H1_ERROR = fieldColumn('H1 error', 'reference_h1_error', formatError);
 export const EXPECTED_ORDER = fieldColumn('expected order', 'expected_l2_rate', formatOrder);
+export const EXPECTED_EIGENVALUE_ORDER = fieldColumn('expected order', 'expected_eigenvalue_rate', formatOrder);
 
 /** The lower bound is rounded down and the upper one up, so that the printed numbers are still bounds. */
 export const ENERGY_ERROR_BOUNDS = [
@@ -77,4 +78,22 @@ function formatBound(value: number | null, round: (value: number) => number): st
   if (!value) return formatError(value);
   const lastDigit = 10 ** (Math.floor(Math.log10(value)) - 3);
   return formatError(round(value / lastDigit) * lastDigit);
+}
+
+/** More columns of figures than this go into further tables. */
+const MAX_FIGURE_COLUMNS = 6;
+
+/**
+ * Shares the columns out among as many tables as they need. Each repeats the key columns, and leaves out failed rows.
+ */
+export function splitTables(groups: Row[][], keyColumns: RowColumn[], columns: RowColumn[]): Table[] {
+  const solvedGroups = groups
+    .map((group) => group.filter(({ status }) => status === 'ok'))
+    .filter((group) => group.length > 0);
+  if (solvedGroups.length === 0) return [];
+  const tables: Table[] = [];
+  for (let first = 0; first < columns.length; first += MAX_FIGURE_COLUMNS) {
+    tables.push(makeTable('', [...keyColumns, ...columns.slice(first, first + MAX_FIGURE_COLUMNS)], solvedGroups));
+  }
+  return tables;
 }

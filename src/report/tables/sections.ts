@@ -5,7 +5,7 @@
 // columns say which solve a line is for.
 
 import { groupBy } from '../../base/arrays.js';
-import { countWithNoun, pointText } from '../../base/text.js';
+import { countWithNoun } from '../../base/text.js';
 import {
   BOUNDARY_FAMILIES,
   FIGURES,
@@ -16,17 +16,20 @@ import {
   OUTPUT,
 } from '../../poisson/figures/catalogue.js';
 import type { FigureFamily } from '../../poisson/figures/figure.js';
-import { headingOf, probeName } from '../../poisson/figures/names.js';
-import { seriesKey, type Probe, type Row } from '../../study/rows/row.js';
+import { headingOf } from '../../poisson/figures/names.js';
+import { seriesKey, type Row } from '../../study/rows/row.js';
+import { eigenvalueComparisonTables, eigenvalueListTables, eigenvalueStudyTables } from './eigenvalue-tables.js';
 import { intervalTable, placeSuffix } from './intervals.js';
 import { notesOf } from './notes.js';
 import { formatCellSize, formatCount, formatError, formatRate, formatValue } from './numbers.js';
+import { probeTables } from './probe-tables.js';
 import {
   BASIS,
   BASIS_ON_FIRST_ROW,
   CELLS,
   DOFS,
   ENERGY_ERROR_BOUNDS,
+  EXPECTED_EIGENVALUE_ORDER,
   EXPECTED_ORDER,
   familyColumns,
   fieldColumn,
@@ -41,6 +44,7 @@ import {
   REFERENCE_H1_ERROR,
   REFERENCE_L2_ERROR,
   RMS_ERROR,
+  splitTables,
   sweepColumns,
   TIME,
   type RowColumn,
@@ -50,8 +54,6 @@ import { makeTable, type Column, type Section, type Table } from './table.js';
 const AGAINST_REFERENCE = 'against a reference solution';
 /** The tables of a single solve need not say which solve a line is for. */
 const NO_KEY_COLUMNS: RowColumn[] = [];
-/** More columns of figures than this go into further tables. */
-const MAX_FIGURE_COLUMNS = 6;
 
 /** A section for each case. `titles` holds the titles of the cases by their paths. */
 export function sectionsOf(rows: readonly Row[], titles: ReadonlyMap<string, string> = new Map()): Section[] {
@@ -66,12 +68,22 @@ export function sectionsOf(rows: readonly Row[], titles: ReadonlyMap<string, str
  */
 function tablesOfCase(rows: Row[]): Table[] {
   const [first] = rows;
-  if (first.job !== null) return studyTables(rows);
-  if (rows.length > 1 || first.rank !== null) return comparisonTables(rows);
+  const isEigenproblem = rows.some(({ eigenvalues }) => eigenvalues);
+  if (first.job !== null) return isEigenproblem ? eigenvalueStudyTables(rows) : studyTables(rows);
+  if (rows.length > 1 || first.rank !== null)
+    return isEigenproblem ? eigenvalueComparisonTables(rows) : comparisonTables(rows);
   // Only a row of the `solve` command has `intervals`, which are error bars.
-  if (first.intervals) return [intervalTable(first), summaryTable(first)];
+  if (first.intervals) {
+    // An eigenfunction has no error bars, so its probes are listed as those of any solve are.
+    return [
+      intervalTable(first),
+      summaryTable(first),
+      ...(isEigenproblem ? probeTables([[first]], NO_KEY_COLUMNS) : []),
+    ];
+  }
   return [
     ...familyTables(first, OUTPUT, 'output', 'value'),
+    ...eigenvalueListTables(first),
     summaryTable(first),
     ...probeTables([[first]], NO_KEY_COLUMNS),
     ...familyTables(first, FLUX, 'boundary', 'flux (K∇u)·n'),
@@ -99,6 +111,7 @@ function summaryTable(row: Row): Table {
     REFERENCE_L2_ERROR,
     REFERENCE_H1_ERROR,
     EXPECTED_ORDER,
+    EXPECTED_EIGENVALUE_ORDER,
     ...figureColumns,
     { heading: 'solver', cell: solverText },
     TIME,
@@ -121,16 +134,16 @@ function figureColumnWithPlace(name: string): RowColumn {
   return { heading: headingOf(name), cell: (row) => figureText(row, name) + placeSuffix(row, name) };
 }
 
-function solverText({ status, iterations, functional_by_sweep: omseSweeps }: Row): string {
+function solverText({ status, iterations, eigenvalues, functional_by_sweep: omseSweeps }: Row): string {
   if (status !== 'ok') return '';
   // OMSE, the method that optimises its own basis functions, counts its rounds of optimisation as iterations.
   if (omseSweeps) return countWithNoun(Number(iterations), 'sweep');
-  return iterations ? `multigrid, ${countWithNoun(iterations, 'iteration')}` : 'direct';
+  return iterations ? `${eigenvalues ? 'LOBPCG' : 'multigrid'}, ${countWithNoun(iterations, 'iteration')}` : 'direct';
 }
 
 /** A table with a line for each member of a family of figures, such as the fluxes, or no table if there is none. */
 function familyTables(row: Row, family: FigureFamily, nameHeading: string, valueHeading: string): Table[] {
-  const members = Object.keys(row[family.field]);
+  const members = Object.keys(row[family.field] ?? {});
   const columns: Column<string>[] = [
     { heading: nameHeading, isText: true, cell: (member) => member },
     { heading: valueHeading, cell: (member) => figureText(row, memberName(family, member)) },
@@ -207,65 +220,4 @@ function figureTables(groups: Row[][], keyColumns: RowColumn[]): Table[] {
   }
   for (const family of BOUNDARY_FAMILIES) valuesAndFluxes.push(...familyColumns(groups.flat(), family));
   return [...splitTables(groups, keyColumns, overDomain), ...splitTables(groups, keyColumns, valuesAndFluxes)];
-}
-
-/**
- * Shares the columns out among as many tables as they need. Each repeats the key columns, and leaves out failed rows.
- */
-function splitTables(groups: Row[][], keyColumns: RowColumn[], columns: RowColumn[]): Table[] {
-  const solvedGroups = groups
-    .map((group) => group.filter(({ status }) => status === 'ok'))
-    .filter((group) => group.length > 0);
-  if (solvedGroups.length === 0) return [];
-  const tables: Table[] = [];
-  for (let first = 0; first < columns.length; first += MAX_FIGURE_COLUMNS) {
-    tables.push(makeTable('', [...keyColumns, ...columns.slice(first, first + MAX_FIGURE_COLUMNS)], solvedGroups));
-  }
-  return tables;
-}
-
-/** One probe in one solve. */
-interface ProbeLine {
-  readonly row: Row;
-  readonly probe: Probe;
-  readonly figureName: string;
-}
-
-/** One table of all the probes, in which each probe has all the groups in turn. With no probes there is no table. */
-function probeTables(groups: Row[][], keyColumns: RowColumn[]): Table[] {
-  const probeCount = groups.flat().reduce((count, { probes }) => Math.max(count, probes.length), 0);
-  const lineGroups: ProbeLine[][] = [];
-  for (let index = 0; index < probeCount; index++) {
-    for (const group of groups) {
-      const rows = group.filter(({ probes }) => probes[index]);
-      if (rows.length === 0) continue;
-      lineGroups.push(rows.map((row) => ({ row, probe: row.probes[index], figureName: probeName(index) })));
-    }
-  }
-  return probeCount > 0 ? [makeTable('', probeColumns(keyColumns), lineGroups)] : [];
-}
-
-function probeColumns(keyColumns: RowColumn[]): Column<ProbeLine>[] {
-  const labelOf = ({ name, x, y }: Probe): string => `${name ?? ''} ${pointText(x, y)}`.trim();
-  const gradientColumns: Column<ProbeLine>[] = [
-    { heading: '∂u/∂x', cell: ({ probe }) => formatValue(probe.gradient?.[0]) },
-    { heading: '∂u/∂y', cell: ({ probe }) => formatValue(probe.gradient?.[1]) },
-  ];
-  const isSingleSolve = keyColumns.length === 0;
-  return [
-    { heading: 'probe', isText: true, cell: ({ probe }, index) => (index === 0 ? labelOf(probe) : '') },
-    ...keyColumns.map((column): Column<ProbeLine> => ({
-      ...column,
-      cell: ({ row }, index) => column.cell(row, index),
-    })),
-    { heading: 'u', cell: ({ row, figureName }) => figureText(row, figureName) },
-    ...(isSingleSolve ? gradientColumns : []),
-    { heading: 'exact', cell: ({ probe }) => formatValue(probe.exact) },
-    {
-      heading: 'rel. error',
-      cell: ({ probe: { u, exact } }) => (exact ? formatError(Math.abs(Number(u) / exact - 1)) : ''),
-    },
-    { heading: 'order*', cell: ({ probe }) => formatRate(probe.order) },
-    { heading: 'limit*', cell: ({ probe }) => formatValue(probe.extrapolated) },
-  ];
 }

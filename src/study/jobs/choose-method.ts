@@ -1,7 +1,7 @@
 // Turns a SPEC, the text that names a basis and its options (such as lagrange:degree=4), into the method that solves
 // with it.
 
-import { atPlace } from '../../base/errors.js';
+import { atPlace, InputError } from '../../base/errors.js';
 import { findName } from '../../base/names.js';
 import { OMSE_FORMS, omseFormOf } from '../../bases/omse-forms.js';
 import { parseSpec } from '../../bases/spec.js';
@@ -22,6 +22,11 @@ export function methodFor(choice: BasisChoice, model: Model, options: MethodOpti
     // The options of the choice are the values that a sweep gives to parameters of the basis.
     const spec = { ...written, options: [...written.options, ...(choice.options ?? [])] };
     const omse = omseMethod(spec, model.parameters);
+    if (omse && model.problem.eigenvalues) {
+      throw new InputError(
+        'OMSE optimises its functions for one source problem, and so has no eigenvalues; use a finite-element basis.',
+      );
+    }
     if (omse) return omse;
 
     // The paths of the basis files are recorded, so that a study can tell when one of them has changed.

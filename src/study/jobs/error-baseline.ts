@@ -26,6 +26,9 @@ interface ErrorBaseline {
 export const errorBaselineOf = memoizePerObject(({ comparison, model, zeroMeanSolution }: Outcome): ErrorBaseline => {
   // There is a comparison exactly if the case has an exact solution.
   if (comparison) return { valuesAt: compile([comparison.exact]), solution: comparison.solution, isExact: true };
+  if (model?.problem.eigenvalues) {
+    throw new InputError('the true eigenfunctions are not known, so their errors cannot be drawn; show u instead.');
+  }
   // `zeroMeanSolution` is u_h in the form that is compared with a reference: any free constant is fixed by a mean of
   // zero. The `solve` command leaves it out, since its u_h is as accurate as any reference could be.
   if (!model || !zeroMeanSolution) {

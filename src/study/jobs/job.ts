@@ -4,11 +4,12 @@
 
 import { referenceSequenceOf, type ReferenceErrors } from '../../accuracy/reference/reference-sequence.js';
 import { analysisOf } from '../../accuracy/singularities/analysis.js';
+import { eigenvalueErrorsOf } from '../../accuracy/spectrum/reference-spectrum.js';
 import { recycleWorkspace } from '../../backends/kernels/workspace.js';
 import { atPlace, InputError, messageOf, type Warn } from '../../base/errors.js';
 import { timePhase } from '../../base/phases.js';
 import { integerText } from '../../base/text.js';
-import type { Remedy, Wording } from '../../base/wording.js';
+import { optionNames, type Remedy, type Wording } from '../../base/wording.js';
 import type { Model } from '../../case/case.js';
 import { cellCount, type Mesh } from '../../core/mesh/mesh.js';
 import { notesOnConstants } from '../../diagnostics/solved.js';
@@ -16,15 +17,17 @@ import { countByKind, largestDiameter } from '../../meshing/queries/sizes.js';
 import type { Optimisation } from '../../omse/sweeps.js';
 import { applyPins } from '../../poisson/figures/pins.js';
 import type { Solved } from '../../poisson/figures/solved.js';
+import type { EigenvalueRequest } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { withMeansOf } from '../../solution/shifts.js';
 import type { Solution } from '../../solution/solution.js';
 import { blankRow, joinNotes, type Row } from '../rows/row.js';
 import { measureRowFields, type Comparison } from './measure.js';
 import type { Method } from './method.js';
-import { warnOfModel } from './model-checks.js';
+import { polygonNotes, warnOfModel } from './model-checks.js';
+import { checkedModeNumber, modesOf, sizeFieldsOf, withMode, type Modes } from './modes.js';
 import { locateProbes } from './probes.js';
-import { predictConvergence } from './theory.js';
+import { predictConvergence, predictEigenvalueOrder } from './theory.js';
 
 /** One solve, ready to run. */
 export interface Job {
@@ -34,6 +37,8 @@ export interface Job {
   readonly level: number;
   /** Whether to find the errors against a reference solution, if the case has no exact one. */
   readonly reference?: boolean;
+  /** In an eigenvalue problem: the number, from 1, of the eigenfunction that the probes are of. */
+  readonly mode?: number;
   /** How messages name options. */
   readonly wording?: Wording;
   /** A row that says which solve this is, and has no results yet. */
@@ -60,6 +65,8 @@ export interface Outcome {
   /** The coefficients of the solution in its finite-element space. OMSE has none. */
   readonly expansion?: Solved['expansion'];
   readonly referenceErrors?: ReferenceErrors;
+  /** In an eigenvalue problem, all the eigenfunctions that were found. `solution` is that of the row's `mode`. */
+  readonly modes?: Modes;
   /** If the `solve` command fell short of its digits, the remedy that the row's message proposes. */
   readonly remedy?: Remedy;
   /** Whether the solve failed because of a fault in the input. */
@@ -84,6 +91,8 @@ export function solveOnMesh(job: Job, buildMesh: () => Mesh, warn: Warn): Outcom
     estimatedDofs = method.estimateDofs(countByKind(mesh));
     row.cells = cellCount(mesh);
     row.h = largestDiameter(mesh);
+    const { eigenvalues } = model.problem;
+    if (eigenvalues) return solveForEigenvalues({ ...job, row }, mesh, eigenvalues, warn);
     return solveAndMeasure({ ...job, row }, mesh, warn);
   } catch (error) {
     return failedOutcome(row, error, { wording: job.wording, dofs: estimatedDofs });
@@ -148,6 +157,40 @@ function solveAndMeasure(job: Job, mesh: Mesh, warn: Warn): Outcome {
     optimisation,
     referenceErrors,
   };
+}
+
+function solveForEigenvalues(job: Job, mesh: Mesh, request: EigenvalueRequest, warn: Warn): Outcome {
+  const { model, method } = job;
+  if (!method.solveSpectrum) throw new Error('this method has no eigenvalues.');
+  timePhase('measures', () => warnOfModel(model, warn));
+  const probes = locateProbes(model, mesh);
+
+  const startTime = performance.now();
+  const spectrum = method.solveSpectrum(model, mesh, request, warn);
+  const seconds = (performance.now() - startTime) / 1000;
+
+  const { setting } = spectrum;
+  const expected = timePhase('measures', () => predictEigenvalueOrder(job, setting, spectrum));
+  const reference = job.reference ? eigenvalueErrorsOf(analysisOf(model.problem, model.domain), spectrum) : undefined;
+  const row: Row = {
+    ...job.row,
+    ...sizeFieldsOf(spectrum),
+    seconds,
+    eigenvalues: [...spectrum.values],
+    eigenvalue_errors: reference?.errors ?? null,
+    expected_eigenvalue_rate: expected.order,
+    order_note: expected.notes.at(0) ?? null,
+    note: joinNotes([
+      ...(reference?.notes ?? []),
+      ...model.notes,
+      ...polygonNotes(model),
+      ...expected.notes,
+      ...probes.notes,
+    ]),
+  };
+  const modes = modesOf(spectrum, spectrum.values.length, probes.locations);
+  const mode = atPlace(optionNames(job).mode, () => checkedModeNumber(job.mode ?? 1, modes.count));
+  return timePhase('measures', () => withMode({ row, model, mesh, setting, modes }, mode, warn));
 }
 
 /** Pairs a solution with the exact one, if the case has an exact one. */

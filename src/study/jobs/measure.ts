@@ -58,11 +58,11 @@ export function measureRowFields(
 }
 
 /** All that a row says of a probe but the value of u, which is measured with the other figures. */
-function describeProbe(
+export function describeProbe(
   { name, point: [x, y] }: Model['probes'][number],
   location: Location,
   solution: Solution,
-  comparison: Comparison | undefined,
+  comparison?: Comparison,
 ): Probe {
   const [u, dx, dy] = valuesAt(solution, location);
   const probe: Probe = { ...blankProbe(), name: name ?? null, x, y };

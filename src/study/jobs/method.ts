@@ -12,20 +12,23 @@ import { briefNumber } from '../../base/text.js';
 import { jumpWarning } from '../../bases/analysis/conformity.js';
 import type { Basis, Element } from '../../bases/element.js';
 import { ACCEPTABLE_QUADRATURE_ERROR } from '../../bases/functions/resolution.js';
+import { BasisSpace } from '../../bases/space.js';
 import type { Model } from '../../case/case.js';
 import { cellCount, kindOf, type Mesh } from '../../core/mesh/mesh.js';
 import type { CellKind } from '../../core/mesh/reference-cell.js';
 import { warnOfImbalance } from '../../diagnostics/balance.js';
 import { findDiscontinuity, limitOrderByJumps, type Discontinuity } from '../../diagnostics/continuity.js';
 import { checkProblemAndMesh } from '../../diagnostics/setting.js';
-import { diagnoseSolved, notesOnDivergentSource } from '../../diagnostics/solved.js';
+import { diagnoseSolved, diagnoseSpectrum, notesOnDivergentSource } from '../../diagnostics/solved.js';
 import { warnOfUnresolvedEnrichments } from '../../diagnostics/unresolved-data.js';
 import { countByKind } from '../../meshing/queries/sizes.js';
 import type { Optimisation } from '../../omse/sweeps.js';
+import { solveSpectrum, type Spectrum } from '../../poisson/eigen/solve.js';
 import { measureGalerkin, type Solved } from '../../poisson/figures/solved.js';
-import type { Problem } from '../../poisson/problem/problem.js';
+import type { EigenvalueRequest, Problem } from '../../poisson/problem/problem.js';
 import { settingOf, type Setting } from '../../poisson/problem/setting.js';
-import { solveGalerkin } from '../../poisson/solve.js';
+import { solveInSpace } from '../../poisson/solve.js';
+import { spaceFor } from '../../poisson/space.js';
 
 export interface Method {
   /** The kind of cell that the method needs, or undefined if it takes both triangles and quadrilaterals. */
@@ -37,15 +40,20 @@ export interface Method {
   /** About how many dofs the method has on a large mesh with these numbers of cells. */
   estimateDofs(cellCounts: Record<CellKind, number>): number;
   solve(model: Model, mesh: Mesh, warn: Warn): MethodResult;
+  /** Solves an eigenvalue problem. OMSE cannot. */
+  solveSpectrum?(model: Model, mesh: Mesh, request: EigenvalueRequest, warn: Warn): Spectrum & SmoothOrder;
 }
 
-export interface MethodResult extends Solved {
+export interface SmoothOrder {
+  /** The L2 order that theory gives if u is smooth. It is a function because it may have to build a finer mesh. */
+  smoothOrder(): ExpectedOrder;
+}
+
+export interface MethodResult extends Solved, SmoothOrder {
   /** The record of the sweeps, if the method is OMSE. */
   readonly optimisation?: Optimisation;
   /** Remarks for the user, which go with the results of the solve. */
   readonly notes: readonly string[];
-  /** The L2 order that theory gives if u is smooth. It is a function because it may have to build a finer mesh. */
-  smoothOrder(): ExpectedOrder;
 }
 
 export interface MethodOptions {
@@ -67,6 +75,24 @@ export function checkedSetting(problem: Problem, mesh: Mesh, warn: Warn, threads
 /** The Galerkin method with a finite-element basis, which has an element for one kind of cell or for both. */
 export function elementMethod(basis: Basis, { allowDiscontinuous = false, threads }: MethodOptions): Method {
   const { elements } = basis;
+  /** Lays a problem on a mesh and builds its space, with the warnings that those call for. */
+  const prepare = (model: Model, mesh: Mesh, warn: Warn): { setting: Setting; space: BasisSpace } & SmoothOrder => {
+    const jump = findDiscontinuity(basis, mesh);
+    if (jump) reportDiscontinuity(basis, jump, allowDiscontinuous, warn);
+    warnOfQuadratureError(basis, warn);
+    const setting = checkedSetting(model.problem, mesh, warn, threads);
+    const space = timePhase('assembly', () => spaceFor(setting, basis));
+    for (const warning of space.warnings) warn(warning);
+    warnOfUnresolvedEnrichments(space, basis, warn);
+    const smoothOrder = (): ExpectedOrder => {
+      const order = smoothOrderOf(basis, model, setting, jump);
+      const { splineGrid } = space;
+      return basis.spline && splineGrid
+        ? limitOrderOfSplines(order, basis.name, basis.spline, splineGrid, setting)
+        : order;
+    };
+    return { setting, space, smoothOrder };
+  };
   return {
     basis,
     cell: elements.length === 1 ? elements[0].cell : undefined,
@@ -74,27 +100,18 @@ export function elementMethod(basis: Basis, { allowDiscontinuous = false, thread
     estimateDofs: (cellCounts) =>
       sumOf(elements, (element) => cellCounts[element.cell] * dofsPerCell(basis, element) || 0),
     solve(model, mesh, warn) {
-      const jump = findDiscontinuity(basis, mesh);
-      if (jump) reportDiscontinuity(basis, jump, allowDiscontinuous, warn);
-      warnOfQuadratureError(basis, warn);
-      const setting = checkedSetting(model.problem, mesh, warn, threads);
-      const galerkin = solveGalerkin(setting, basis, model.solver);
+      const { setting, space, smoothOrder } = prepare(model, mesh, warn);
+      const galerkin = solveInSpace(setting, space, model.solver);
       const solved = timePhase('measures', () => measureGalerkin(galerkin));
-      for (const warning of galerkin.field.space.warnings) warn(warning);
-      warnOfUnresolvedEnrichments(galerkin.field.space, basis, warn);
       diagnoseSolved(solved, warn);
       warnOfImbalance(solved, warn);
-      return {
-        ...solved,
-        notes: notesOnDivergentSource(solved),
-        smoothOrder() {
-          const { splineGrid } = galerkin.field.space;
-          const order = smoothOrderOf(basis, model, setting, jump);
-          return basis.spline && splineGrid
-            ? limitOrderOfSplines(order, basis.name, basis.spline, splineGrid, setting)
-            : order;
-        },
-      };
+      return { ...solved, notes: notesOnDivergentSource(solved), smoothOrder };
+    },
+    solveSpectrum(model, mesh, request, warn) {
+      const { setting, space, smoothOrder } = prepare(model, mesh, warn);
+      const spectrum = solveSpectrum(setting, space, request, model.solver);
+      diagnoseSpectrum(spectrum, warn);
+      return { ...spectrum, smoothOrder };
     },
   };
 }

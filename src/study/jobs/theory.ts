@@ -4,6 +4,7 @@
 
 import { figureNameOf, figuresUsedBy, type OutputFormula } from '../../accuracy/intervals/output-interval.js';
 import { EnrichmentAnalysis } from '../../accuracy/orders/enriched-order.js';
+import { orderOfEigenvalues, type ExpectedOrder } from '../../accuracy/orders/expected-order.js';
 import { limitOrderBySingularities } from '../../accuracy/orders/singular-order.js';
 import { analysisOf } from '../../accuracy/singularities/analysis.js';
 import { INTEGER_EXPONENT_TOLERANCE } from '../../accuracy/singularities/exponents.js';
@@ -20,9 +21,21 @@ import { figuresText } from '../../poisson/figures/names.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { figureOf, placeOfFigure } from '../rows/row-figures.js';
 import type { Row } from '../rows/row.js';
-import type { Method, MethodResult } from './method.js';
+import type { Method, MethodResult, SmoothOrder } from './method.js';
 import { exactMismatchNotes, pinchNotes, polygonNotes } from './model-checks.js';
 import { bindOutputs } from './outputs.js';
+
+interface JobToPredict {
+  readonly model: Model;
+  readonly method: Method;
+  readonly wording?: Wording;
+}
+
+/** An order in h, or null if theory promises none, and why it is below the best of the basis or is not promised. */
+interface OrderWithNotes {
+  readonly order: number | null;
+  readonly notes: readonly string[];
+}
 
 interface Prediction {
   /** The order in h of the L2 error, or null if theory promises none. */
@@ -40,36 +53,23 @@ interface Prediction {
 /**
  * `measured` holds the figures of the solve, from which the limits of outputs and the positions of extremes are taken.
  */
-export function predictConvergence(
-  { model, method: { basis }, wording }: { readonly model: Model; readonly method: Method; readonly wording?: Wording },
-  result: MethodResult,
-  measured: Partial<Row>,
-): Prediction {
+export function predictConvergence(job: JobToPredict, result: MethodResult, measured: Partial<Row>): Prediction {
+  const { model, wording } = job;
   const { problem, domain } = model;
   const { setting } = result;
   const smoothOrder = result.smoothOrder();
   const analysis = analysisOf(problem, domain);
   const mismatchNotes = exactMismatchNotes(model, setting);
 
-  // A singularity r^λ limits the L2 order to λ + 1 at best, so exponents are sought only below the smooth order less 1.
-  // The margin leaves out an exponent that is that whole number itself. Exponents below 1, which make ∇u unbounded, are
-  // sought even if no order is promised.
-  const maxExponent = Math.max(1, Number(smoothOrder.order) - 1 - 2 * INTEGER_EXPONENT_TOLERANCE);
   const singularities =
     problem.exact && mismatchNotes.length === 0
       ? analysis.singularities.ofExact(problem.exact.expression)
-      : analysis.singularities.ofProblem(maxExponent);
-
-  // A wrong exact solution leaves no order to promise. Nor does a pinch, a vertex at which cells of a mesh file touch
-  // with no edge between them.
-  let orderNotes = [...mismatchNotes, ...(domain.file ? pinchNotes(setting) : [])];
-  let order: number | null = null;
-  if (orderNotes.length === 0) {
-    const enrichment = basis?.enrichments && new EnrichmentAnalysis(basis, analysis, setting);
-    const expected = limitOrderBySingularities(smoothOrder, setting, singularities, domain.refinement, enrichment);
-    order = expected.order;
-    if (expected.note) orderNotes = [remarkText({ text: expected.note, remedy: expected.remedy }, wording)];
-  }
+      : analysis.singularities.ofProblem(maxExponentFor(smoothOrder));
+  // A wrong exact solution leaves no order to promise.
+  const { order, notes: orderNotes } =
+    mismatchNotes.length > 0
+      ? { order: null, notes: [...mismatchNotes, ...pinchNotesOf(model, setting)] }
+      : orderWithSingularities(job, setting, smoothOrder, singularities);
 
   const overshootNotes = overshootRemarks(singularities, setting.mesh, measured).map((remark) =>
     remarkText(remark, wording),
@@ -82,6 +82,48 @@ export function predictConvergence(
     notes: [...polygonNotes(model), ...orderNotes, ...overshootNotes],
     ...describeUnbounded(model, setting, figures, measured),
   };
+}
+
+/** The order with which the slowest eigenvalue converges. */
+export function predictEigenvalueOrder(job: JobToPredict, setting: Setting, result: SmoothOrder): OrderWithNotes {
+  const { problem, domain } = job.model;
+  const inL2 = result.smoothOrder();
+  const singularities = analysisOf(problem, domain).singularities.ofProblem(maxExponentFor(inL2));
+  return orderWithSingularities(job, setting, orderOfEigenvalues(inL2), singularities);
+}
+
+/**
+ * A singularity r^λ limits the L2 order to λ + 1 at best, so exponents are sought only below the smooth order less 1.
+ * The margin leaves out an exponent that is that whole number itself. Exponents below 1, which make ∇u unbounded, are
+ * sought even if no order is promised.
+ */
+function maxExponentFor({ order }: ExpectedOrder): number {
+  return Math.max(1, Number(order) - 1 - 2 * INTEGER_EXPONENT_TOLERANCE);
+}
+
+/** A pinch is a vertex at which cells of a mesh file touch with no edge between them. It leaves no order to promise. */
+function pinchNotesOf({ domain }: Model, setting: Setting): string[] {
+  return domain.file ? pinchNotes(setting) : [];
+}
+
+function orderWithSingularities(
+  { model, method: { basis }, wording }: JobToPredict,
+  setting: Setting,
+  smoothOrder: ExpectedOrder,
+  singularities: readonly Singularity[],
+): OrderWithNotes {
+  const { problem, domain } = model;
+  const notes = pinchNotesOf(model, setting);
+  if (notes.length > 0) return { order: null, notes };
+  const enrichment = basis?.enrichments && new EnrichmentAnalysis(basis, analysisOf(problem, domain), setting);
+  const { order, note, remedy } = limitOrderBySingularities(
+    smoothOrder,
+    setting,
+    singularities,
+    domain.refinement,
+    enrichment,
+  );
+  return { order, notes: note ? [remarkText({ text: note, remedy }, wording)] : [] };
 }
 
 /**

@@ -5,7 +5,7 @@ import { distanceFromReference } from '../../accuracy/reference/distance.js';
 import { referenceSequenceOf } from '../../accuracy/reference/reference-sequence.js';
 import type { Reference } from '../../accuracy/reference/reference.js';
 import { analysisOf } from '../../accuracy/singularities/analysis.js';
-import { atPlace, SolveError } from '../../base/errors.js';
+import { atPlace, InputError, SolveError } from '../../base/errors.js';
 import type { Basis } from '../../bases/element.js';
 import { modelOf, type Case, type Model } from '../../case/case.js';
 import { wholeNumber } from '../../case/values.js';
@@ -34,6 +34,12 @@ type SolveWith = (basis: Basis) => Solved;
 /** The L2 error on a case, against its exact solution or else a reference. `initial` is the basis at the start. */
 export function l2ErrorObjective(source: Case, initial: Basis, options: Omit<RunOptions, 'basis'>): BasisObjective {
   const model = modelOf(source, options.set);
+  if (model.problem.eigenvalues) {
+    throw new InputError(
+      `${model.problem.eigenvalues.place}: an eigenvalue problem has no one solution whose L2 error to minimise; ` +
+        'use a case with a source, or sweep the parameter in a study.',
+    );
+  }
   const minLevel = 0;
   const level = atPlace('--refine', () => wholeNumber(options.refine ?? 0, minLevel));
   const method = elementMethod(initial, options);

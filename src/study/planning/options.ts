@@ -9,6 +9,7 @@ import type { Sweep } from '../../case/sweep.js';
 import { wholeNumber, type Overrides } from '../../case/values.js';
 import type { AdaptiveLimits } from '../adapt.js';
 import type { MethodOptions } from '../jobs/method.js';
+import { checkedModeNumber } from '../jobs/modes.js';
 
 export interface CommonOptions extends MethodOptions {
   /** One basis or several, each named by a SPEC such as "lagrange:degree=4". They replace the bases of the case. */
@@ -21,6 +22,8 @@ export interface CommonOptions extends MethodOptions {
    * With no exact solution, `compare` and `study` find their errors against a reference solution, unless this is false.
    */
   readonly reference?: boolean;
+  /** In an eigenvalue problem: the number, from 1, of the eigenfunction for probes and files. The default is 1. */
+  readonly mode?: number;
   /** Receives each warning. */
   readonly warn?: Warn;
   /** How messages name options. The command and the page each set it. It is not a stable part of the library. */
@@ -49,12 +52,18 @@ const DEFAULT_ADAPTIVE_DOFS = 20_000;
 const DEFAULT_ADAPTIVE_DOFS_WITH_TOLERANCE = 500_000;
 
 /** The limits of an adaptive study, from the options or else from the case. They are undefined for a uniform study. */
-export function adaptiveLimitsOf({ study }: Model, options: StudyOptions): AdaptiveLimits | undefined {
+export function adaptiveLimitsOf({ study, problem }: Model, options: StudyOptions): AdaptiveLimits | undefined {
   const names = optionNames(options);
   const isAdaptive = options.adapt ?? study.adapt;
   if (!isAdaptive) {
     if ((options.tolerance ?? options.dofs) === undefined) return undefined;
     throw new InputError(`${names.tolerance} and ${names.dofs} go with ${names.adapt}; add it.`);
+  }
+  if (problem.eigenvalues) {
+    throw new InputError(
+      `${problem.eigenvalues.place}: an adaptive study has no error estimate for eigenvalues; ` +
+        'grade the mesh with "grading", or use solve, which refines where they need it.',
+    );
   }
   const { tolerance = study.tolerance, maxDofs = LIMITS.dofs } = options;
   if (tolerance !== undefined && !(tolerance > 0)) {
@@ -78,4 +87,20 @@ export function checkedDofBudget(dofs: number, options: Pick<CommonOptions, 'max
   throw new InputError(`${name}: ${integerText(dofs)} is over the limit of ${integerText(maxDofs)};`, {
     remedy: 'raiseLimit',
   });
+}
+
+/** The value of the option "mode", once it is seen to be the number of an eigenvalue that the case asks for. */
+export function checkedMode(
+  { problem }: Model,
+  options: Pick<CommonOptions, 'mode' | 'warn' | 'wording'>,
+): number | undefined {
+  const name = optionNames(options).mode;
+  const { mode } = options;
+  if (mode === undefined) return undefined;
+  if (!problem.eigenvalues) {
+    options.warn?.(`${name} has no effect on a case without "eigenvalues".`);
+    return undefined;
+  }
+  const { count } = problem.eigenvalues;
+  return atPlace(name, () => checkedModeNumber(mode, count === 'all' ? Infinity : count));
 }

@@ -16,16 +16,16 @@ import {
   parameterNames,
   type BasisChoice,
   type Case,
-  type StudyOutline,
   type Model,
+  type StudyOutline,
 } from '../../case/case.js';
 import type { Check } from '../../case/outputs/expectations.js';
 import { tooManyJobsMessage } from '../../case/sweep.js';
 import { wholeNumber, type Overrides } from '../../case/values.js';
 import type { Method } from '../jobs/method.js';
 import { needsSeveralLevels } from '../rows/checks.js';
-import { adaptiveLimitsOf, type CommonOptions, type RunOptions, type StudyOptions } from './options.js';
 import { checkedDofEstimate, type JobPreview } from './dof-limit.js';
+import { adaptiveLimitsOf, checkedMode, type CommonOptions, type RunOptions, type StudyOptions } from './options.js';
 import { createPreviewer } from './preview.js';
 import { sweepPointsByBasis } from './sweep-points.js';
 import { prepareJob, type Task } from './task.js';
@@ -59,7 +59,7 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
     const checks = job.model.study.adapt ? [] : checksFor(source, task, job.model);
     return {
       case: source,
-      task,
+      task: { ...task, mode: checkedMode(job.model, options) },
       dofs: checkedDofEstimate(job, options),
       inputs: inputPathsOf(job),
       checks: checks.filter((check) => !needsSeveralLevels(check)),
@@ -102,6 +102,7 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
   const sweeps = sweepPointsByBasis(source, model, choices, options);
   const jobCount = earlierJobs + sumOf(sweeps, ({ count }) => count * levels);
   const reference = options.reference !== false;
+  const mode = checkedMode(model, options);
 
   const plan: PlannedTask[] = [];
   const unadaptable: (BasisChoice & { obstacle: string })[] = [];
@@ -109,7 +110,7 @@ function planCase(source: Case, options: StudyOptions, earlierJobs: number): Pla
     const previewOf = createPreviewer(source);
     const faults: InputError[] = [];
     for (const point of sweep.points()) {
-      const finestTask: Task = { ...point, level: levels - 1, adapt, ...solverOptionsOf(options), reference };
+      const finestTask: Task = { ...point, level: levels - 1, adapt, ...solverOptionsOf(options), reference, mode };
       // A preview is as much of a job as decides its size. It is undefined if the input is at fault at this point.
       const preview = collectingFaults(faults, () => previewOf(finestTask));
       const obstacle = preview && adapt && obstacleToAdaptivity(preview.method);

@@ -31,6 +31,8 @@ export interface Task extends MethodOptions {
   readonly adapt?: AdaptiveLimits;
   /** Whether to find the errors against a reference solution, if the case has no exact one. */
   readonly reference?: boolean;
+  /** In an eigenvalue problem: the number, from 1, of the eigenfunction that the probes are of. */
+  readonly mode?: number;
   /** The most dofs that the solve may have. */
   readonly maxDofs?: number;
   readonly wording?: Wording;
@@ -64,8 +66,8 @@ export function prepareJob(source: Case, task: Task): Job {
     cache.set(key, preparation);
   }
   const { model, method } = preparation;
-  const { level, reference, wording } = task;
-  return { model, method, row: blankRowOfTask(source, task), level, reference, wording };
+  const { level, reference, mode, wording } = task;
+  return { model, method, row: blankRowOfTask(source, task), level, reference, mode, wording };
 }
 
 function buildModelAndMethod(source: Case, task: Task): Preparation {

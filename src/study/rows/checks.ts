@@ -4,7 +4,7 @@
 import { briefNumber } from '../../base/text.js';
 import type { Check } from '../../case/outputs/expectations.js';
 import { figureLabel } from '../../poisson/figures/names.js';
-import { figureOf } from './row-figures.js';
+import { figureOf, listEntryOf } from './row-figures.js';
 import type { Row } from './row.js';
 
 const FIELDS_FROM_SEVERAL_LEVELS: readonly (keyof Row)[] = [
@@ -16,7 +16,10 @@ const FIELDS_FROM_SEVERAL_LEVELS: readonly (keyof Row)[] = [
 
 /** Whether a check is on a quantity that a single solve cannot give. */
 export function needsSeveralLevels({ quantity }: Check): boolean {
-  return FIELDS_FROM_SEVERAL_LEVELS.some((field) => field === quantity);
+  return (
+    FIELDS_FROM_SEVERAL_LEVELS.some((field) => field === quantity) ||
+    listEntryOf(quantity)?.field === 'eigenvalue_rates'
+  );
 }
 
 /**

@@ -1,6 +1,7 @@
-// Ranks the bases of a comparison by their L2 errors. Errors are themselves computed only to a few digits, so bases
+// Ranks the bases of a comparison by their L2 errors, or by the largest errors of their eigenvalues. Errors are themselves computed only to a few digits, so bases
 // whose errors agree within that accuracy tie. A row holds the results of one solve.
 
+import { judgedCountOf, largestEigenvalueErrorOf } from './eigenvalues.js';
 import { l2RoundOffOf } from './rates.js';
 import { l2ErrorOf, type Row } from './row.js';
 
@@ -35,8 +36,9 @@ export function entriesWithSmallestError<T extends MeasuredError>(entries: reado
 export function rankByError(rows: readonly Row[]): Row[] {
   const solved = rows.filter(({ status }) => status === 'ok');
   const failed = rows.filter(({ status }) => status === 'failed');
-  let unranked = solved.map((row) => ({ row, error: l2ErrorOf(row) ?? NaN }));
-  if (unranked.some(({ error }) => Number.isNaN(error))) return [...solved, ...failed];
+  let unranked = solved.map((row) => ({ row, error: l2ErrorOf(row) ?? largestEigenvalueErrorOf(row) ?? NaN }));
+  const areComparable = solved.every((row) => judgedCountOf(row) === judgedCountOf(solved[0]));
+  if (!areComparable || unranked.some(({ error }) => Number.isNaN(error))) return [...solved, ...failed];
   const ranked: Row[] = [];
   while (unranked.length > 0) {
     const leaders = entriesWithSmallestError(unranked);

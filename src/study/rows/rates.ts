@@ -25,7 +25,8 @@ export function addRates(rows: readonly Row[]): void {
       const previous = rowsByLevel.get(row.level - 1);
       if (!previous) continue;
       addRatesSince(previous, row);
-      if (row.l2_error === null && !isAdaptiveStep(row)) addExtrapolation(consecutiveLevelsUpTo(row, rowsByLevel));
+      const hasLimits = row.l2_error === null && !row.eigenvalues && !isAdaptiveStep(row);
+      if (hasLimits) addExtrapolation(consecutiveLevelsUpTo(row, rowsByLevel));
     }
   }
 }
@@ -44,6 +45,9 @@ function addRatesSince(previous: Row, row: Row): void {
   row.h1_rate = rateOf(previous.h1_error, row.h1_error);
   row.reference_l2_rate = rateOf(previous.reference_l2_error, row.reference_l2_error);
   row.reference_h1_rate = rateOf(previous.reference_h1_error, row.reference_h1_error);
+  // An error that changes its sign has a negative quotient, and so no rate.
+  row.eigenvalue_rates =
+    row.eigenvalue_errors?.map((error, index) => rateOf(previous.eigenvalue_errors?.[index] ?? null, error)) ?? null;
 }
 
 /**

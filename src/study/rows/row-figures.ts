@@ -1,11 +1,11 @@
 // Reads and writes the figures (reported quantities) of a row (the record of one solve) by their names. A row keeps
-// them in three ways: `energy` is a field, flux_top is the entry "top" of the mapping `fluxes`, and probe_1 is the `u`
-// of the first of its `probes`.
+// them in four ways: `energy` is a field, flux_top is the entry "top" of the mapping `fluxes`, eigenvalue_1 is the first
+// entry of the list `eigenvalues`, and probe_1 is the `u` of the first of its `probes`.
 
 import type { Point } from '../../core/mesh/point.js';
-import { FIGURE_FAMILIES, FIGURES, memberName } from '../../poisson/figures/catalogue.js';
+import { EIGENVALUE, FIGURE_FAMILIES, FIGURES, INTEGRAL, memberName } from '../../poisson/figures/catalogue.js';
 import type { FigureFamily } from '../../poisson/figures/figure.js';
-import { memberOf, probeIndexOf, probeName } from '../../poisson/figures/names.js';
+import { eigenvalueName, headingOf, memberOf, probeIndexOf, probeName } from '../../poisson/figures/names.js';
 import type { Probe, Row } from './row.js';
 
 /** The fields of a row that hold numbers by name. */
@@ -13,7 +13,9 @@ type MappingField = 'fluxes' | 'floating' | 'outputs' | 'sweep';
 
 /** The prefix of the columns of each mapping field: the entry "top" of `fluxes` has the column flux_top. */
 export const COLUMN_PREFIXES: ReadonlyMap<MappingField, string> = new Map([
-  ...FIGURE_FAMILIES.flatMap(({ field, prefix }) => (field === 'probes' ? [] : [[field, prefix] as const])),
+  ...FIGURE_FAMILIES.flatMap(({ field, prefix }) =>
+    field === 'probes' || field === 'eigenvalues' ? [] : [[field, prefix] as const],
+  ),
   ['sweep', 'sweep'],
 ]);
 
@@ -25,10 +27,29 @@ export function mappingEntryOf(column: string): { field: MappingField; key: stri
   return undefined;
 }
 
+/** The fields of a row that hold a list of numbers. */
+type ListField = 'eigenvalues' | 'eigenvalue_errors' | 'eigenvalue_rates';
+
+/** The prefix of the columns of each list field, whose entries are numbered from 1. */
+export const LIST_PREFIXES: ReadonlyMap<ListField, string> = new Map([
+  ['eigenvalues', EIGENVALUE.prefix],
+  ['eigenvalue_errors', 'eigenvalue_error'],
+  ['eigenvalue_rates', 'eigenvalue_rate'],
+]);
+
+/** The field and the index in it, from 0, that a column such as eigenvalue_2 stands for. */
+export function listEntryOf(column: string): { field: ListField; index: number } | undefined {
+  const [, stem, number] = /^(.*)_([1-9]\d*)$/.exec(column) ?? [];
+  for (const [field, prefix] of LIST_PREFIXES) if (stem === prefix) return { field, index: Number(number) - 1 };
+  return undefined;
+}
+
 /** The value of a figure, or of any other numeric column, by its name. It is null if the row has none. */
 export function figureOf(row: Partial<Row>, name: string): number | null {
   const probeIndex = probeIndexOf(name);
   if (probeIndex !== undefined) return row.probes?.[probeIndex]?.u ?? null;
+  const listEntry = listEntryOf(name);
+  if (listEntry) return row[listEntry.field]?.[listEntry.index] ?? null;
   const entry = mappingEntryOf(name);
   if (!entry) return (row[name as keyof Row] as number | null) ?? null;
   const mapping = row[entry.field] ?? {};
@@ -46,11 +67,9 @@ export function placeOfFigure(row: Partial<Row>, name: string): Point | null {
  * kind of figure of which a case may have many, such as the fluxes.
  */
 export function memberNamesIn(rows: readonly Row[], family: FigureFamily): string[] {
-  const { field } = family;
+  const { field, isNumbered } = family;
   const names = rows.flatMap((row) =>
-    field === 'probes'
-      ? row.probes.map((_, index) => probeName(index))
-      : Object.keys(row[field]).map((member) => memberName(family, member)),
+    Object.keys(row[field] ?? {}).map((key) => memberName(family, isNumbered ? `${Number(key) + 1}` : key)),
   );
   return [...new Set(names)];
 }
@@ -73,6 +92,8 @@ export function fieldsOfFigures(figures: ReadonlyMap<string, ReportedValue>, pro
     if (placeField) fields[placeField] = figures.get(name)?.place ?? null;
   }
   for (const family of FIGURE_FAMILIES) {
+    // The eigenvalues are not measured on a solution.
+    if (family.field === 'eigenvalues') continue;
     if (family.field === 'probes') {
       fields.probes = probes.map((probe, index) => ({ ...probe, u: figures.get(probeName(index))?.value ?? null }));
       continue;
@@ -85,4 +106,17 @@ export function fieldsOfFigures(figures: ReadonlyMap<string, ReportedValue>, pro
     fields[family.field] = Object.fromEntries(members);
   }
   return fields;
+}
+
+/** The figure that stands for some rows where no error is known: ∫u, or else the lowest eigenvalue above 0. */
+export function mainFigureOf(rows: readonly Row[]): { title: string; name: string } {
+  const eigenvalues = rows.find((row) => row.eigenvalues)?.eigenvalues;
+  if (!eigenvalues) return { title: 'integral of u', name: INTEGRAL.name };
+  const name = eigenvalueName(
+    Math.max(
+      0,
+      eigenvalues.findIndex((value) => value > 0),
+    ),
+  );
+  return { title: headingOf(name), name };
 }

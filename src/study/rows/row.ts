@@ -79,6 +79,17 @@ export interface Row extends Record<FigureName, number | null> {
   /** From the `solve` command: the error bar of each figure. */
   intervals: Record<string, Interval> | null;
 
+  /** In an eigenvalue problem: the lowest eigenvalues in rising order, each as often as it is repeated. */
+  eigenvalues: number[] | null;
+  /** In a comparison or a study: (λₕ − λ)/λ for each of them, or null where that is not known. */
+  eigenvalue_errors: (number | null)[] | null;
+  /** The order with which each of those errors has fallen since the level before. */
+  eigenvalue_rates: (number | null)[] | null;
+  /** The order that theory gives the slowest of them. */
+  expected_eigenvalue_rate: number | null;
+  /** The number, from 1, of the eigenfunction that the probes are of. */
+  mode: number | null;
+
   /** ‖u − u_h‖, if the case has an exact solution. */
   l2_error: number | null;
   /** ‖∇(u − u_h)‖, if the case has an exact solution. */
@@ -153,6 +164,7 @@ export function blankRow(identity: RowIdentity = { case: '', basis: '', level: 0
     energy_error_lower: null, energy_error_upper: null, no_limit: null, probes_at_vertices: null,
     outputs: {}, floating: {}, min_u: null, min_u_at: null, max_u: null, max_u_at: null,
     intervals: null, order_note: null,
+    eigenvalues: null, eigenvalue_errors: null, eigenvalue_rates: null, expected_eigenvalue_rate: null, mode: null,
     // A figure that is listed above keeps its place. One that is added to the catalogue comes last.
     ...blankFigureFields(),
   };
@@ -177,6 +189,11 @@ export function seriesKey(row: Row): string {
 /** The L2 error against the exact solution, or else against a reference solution. */
 export function l2ErrorOf(row: Row): number | null {
   return row.l2_error ?? row.reference_l2_error;
+}
+
+/** The order that theory gives the L2 error or, in an eigenvalue problem, the slowest eigenvalue. */
+export function expectedRateOf(row: Row): number | null {
+  return row.expected_l2_rate ?? row.expected_eigenvalue_rate;
 }
 
 /** The `note` of a row that has these remarks. Those that are missing or empty are left out. */

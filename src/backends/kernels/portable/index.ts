@@ -1,10 +1,12 @@
 // The portable kernels that `Workspace.run` can call by name. It takes them from here when it runs them as JavaScript.
 
 export * from './affine-cells.js';
+export * from './blocks.js';
 export * from './cholesky.js';
 export * from './coarsening.js';
 export * from './condensation.js';
 export * from './corners.js';
+export * from './dense-pencil.js';
 export * from './quadrature-orders.js';
 export * from './lattice.js';
 export * from './layout.js';

@@ -15,6 +15,23 @@ export function axpy(y: Float64Array, yFirst: i32, factor: f64, a: Float64Array,
   for (let i = 0; i < count; i++) y[yFirst + i] += factor * a[aFirst + i];
 }
 
+/** Adds to four consecutive sums the inner products of a slice of x with four slices of `a`, `stride` entries apart. */
+// prettier-ignore
+export function addFourDots(
+  sums: Float64Array, sumsFirst: i32, a: Float64Array, aFirst: i32, stride: i32, x: Float64Array, xFirst: i32, count: i32,
+): void {
+  for (let k = 0; k < 4; k++) sums[sumsFirst + k] += dotSlices(a, aFirst + k * stride, x, xFirst, count);
+}
+
+/** Adds to a slice of y four slices of `a`, `stride` entries apart, times four consecutive factors. */
+// prettier-ignore
+export function addFourScaled(
+  y: Float64Array, yFirst: i32, factors: Float64Array, factorsFirst: i32,
+  a: Float64Array, aFirst: i32, stride: i32, count: i32,
+): void {
+  for (let k = 0; k < 4; k++) axpy(y, yFirst, factors[factorsFirst + k], a, aFirst + k * stride, count);
+}
+
 /** y[first + i] −= a[aFirst + i]·(x[first + i + shift] − x[first + i]) for 0 ≤ i < count. */
 // prettier-ignore
 export function subtractDifferences(

@@ -13,7 +13,7 @@
 // that s is not zero. If `hasRemainders`, u is held to extra precision as `coefficients` + `remainders`. `local` is
 // scratch for 2·size numbers.
 
-import { packedSize, substituteBack } from './packed.js';
+import { eliminateLoad, packedSize, substituteBack } from './packed.js';
 import type { f64, i32 } from './types.js';
 
 /** Writes d for the first `kept` dofs of a cell into `local`, and returns `base`. */
@@ -98,6 +98,22 @@ export function subtractCellProducts(
   }
   sums[0] = totalEnergy;
   sums[1] = totalDiagonalEnergy;
+}
+
+/**
+ * Condenses a further load in place, as assembly does with the system's own. The ranges must not run at the same time.
+ */
+// prettier-ignore
+export function condenseCellLoads(
+  first: i32, end: i32, originCell: i32, cellDofs: Int32Array, offsetOf: Int32Array, store: Float64Array,
+  size: i32, kept: i32, local: Float64Array, load: Float64Array,
+): void {
+  for (let cell = first; cell < end; cell++) {
+    const firstDof = size * (cell - originCell);
+    for (let i = 0; i < size; i++) local[i] = load[cellDofs[firstDof + i]];
+    eliminateLoad(store, offsetOf[cell], size, kept, local, 0);
+    for (let i = 0; i < size; i++) load[cellDofs[firstDof + i]] = local[i];
+  }
 }
 
 /**

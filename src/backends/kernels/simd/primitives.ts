@@ -23,8 +23,7 @@ function dotSlices(a: Float64Array, aFirst: i32, x: Float64Array, xFirst: i32, c
     evenSums = plusTimes(evenSums, v128.load(aAt), v128.load(xAt));
     oddSums = plusTimes(oddSums, v128.load(aAt, 16), v128.load(xAt, 16));
   }
-  const sums = f64x2.add(evenSums, oddSums);
-  let sum = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1);
+  let sum = sumOfLanes(f64x2.add(evenSums, oddSums));
   for (; count > 0; count--, aAt += 8, xAt += 8) sum += load<f64>(aAt) * load<f64>(xAt);
   return sum;
 }
@@ -39,6 +38,66 @@ function axpy(y: Float64Array, yFirst: i32, factor: f64, a: Float64Array, aFirst
     v128.store(yAt, plusTimes(v128.load(yAt, 16), factors, v128.load(aAt, 16)), 16);
   }
   for (; count > 0; count--, yAt += 8, aAt += 8) store<f64>(yAt, load<f64>(yAt) + factor * load<f64>(aAt));
+}
+
+/** Adds to four consecutive sums the inner products of a slice of x with four slices of `a`, `stride` entries apart. */
+// prettier-ignore
+function addFourDots(
+  sums: Float64Array, sumsFirst: i32, a: Float64Array, aFirst: i32, stride: i32, x: Float64Array, xFirst: i32, count: i32,
+): void {
+  const step: usize = stride << 3;
+  let aAt = addressOfEntry(a, aFirst);
+  let xAt = addressOfEntry(x, xFirst);
+  let sum0 = f64x2.splat(0);
+  let sum1 = sum0;
+  let sum2 = sum0;
+  let sum3 = sum0;
+  for (; count >= 4; count -= 4, aAt += 32, xAt += 32) {
+    const low = v128.load(xAt);
+    const high = v128.load(xAt, 16);
+    sum0 = f64x2.add(sum0, productsOfFour(aAt, low, high));
+    sum1 = f64x2.add(sum1, productsOfFour(aAt + step, low, high));
+    sum2 = f64x2.add(sum2, productsOfFour(aAt + 2 * step, low, high));
+    sum3 = f64x2.add(sum3, productsOfFour(aAt + 3 * step, low, high));
+  }
+  sums[sumsFirst] += sumOfLanes(sum0);
+  sums[sumsFirst + 1] += sumOfLanes(sum1);
+  sums[sumsFirst + 2] += sumOfLanes(sum2);
+  sums[sumsFirst + 3] += sumOfLanes(sum3);
+  for (; count > 0; count--, aAt += 8, xAt += 8) {
+    for (let k = 0; k < 4; k++) sums[sumsFirst + k] += load<f64>(aAt + k * step) * load<f64>(xAt);
+  }
+}
+
+/** The four doubles at an address times those of `low` and `high`, added up in two lanes. */
+function productsOfFour(address: usize, low: v128, high: v128): v128 {
+  return plusTimes(f64x2.mul(v128.load(address), low), v128.load(address, 16), high);
+}
+
+function sumOfLanes(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+/** Adds to a slice of y four slices of `a`, `stride` entries apart, times four consecutive factors. */
+// prettier-ignore
+function addFourScaled(
+  y: Float64Array, yFirst: i32, factors: Float64Array, factorsFirst: i32,
+  a: Float64Array, aFirst: i32, stride: i32, count: i32,
+): void {
+  const step: usize = stride << 3;
+  let yAt = addressOfEntry(y, yFirst);
+  let aAt = addressOfEntry(a, aFirst);
+  const factor0 = f64x2.splat(factors[factorsFirst]);
+  const factor1 = f64x2.splat(factors[factorsFirst + 1]);
+  const factor2 = f64x2.splat(factors[factorsFirst + 2]);
+  const factor3 = f64x2.splat(factors[factorsFirst + 3]);
+  for (; count >= 2; count -= 2, yAt += 16, aAt += 16) {
+    const firstHalf = plusTimes(plusTimes(v128.load(yAt), factor0, v128.load(aAt)), factor1, v128.load(aAt + step));
+    const secondHalf = plusTimes(f64x2.mul(factor2, v128.load(aAt + 2 * step)), factor3, v128.load(aAt + 3 * step));
+    v128.store(yAt, f64x2.add(firstHalf, secondHalf));
+  }
+  if (count === 0) return;
+  for (let k = 0; k < 4; k++) store<f64>(yAt, load<f64>(yAt) + factors[factorsFirst + k] * load<f64>(aAt + k * step));
 }
 
 /** y[first + i] −= a[aFirst + i]·(x[first + i + shift] − x[first + i]) for 0 ≤ i < count. */

@@ -1,0 +1,181 @@
+// The lowest eigenvalues of A·x = λ·M·x by Knyazev's (2001) locally optimal block preconditioned conjugate gradient
+// method, LOBPCG. Each iteration takes the best approximations X, by the Rayleigh–Ritz method, from the span of
+//
+//     X,      the last steps P,      and W = B·(A·X − M·X·Λ), the residuals times a preconditioner B ≈ (A + σ·M)⁻¹.
+//
+// The block starts at random and has more vectors than are wanted. So it finds every copy of a repeated eigenvalue,
+// and converges at a rate that the gap to the first eigenvalue beyond the block decides. A vector that has converged
+// is "locked": it stays in X, but has no part in P or W.
+
+import { times } from '../../base/arrays.js';
+import { SolveError } from '../../base/errors.js';
+import type { Preconditioner } from '../algebra/conjugate-gradients.js';
+import { fillAtRandom, maxNorm } from '../algebra/vectors.js';
+import { rangeBounds } from '../kernels/ranges.js';
+import type { Workspace } from '../kernels/workspace.js';
+import { Block, type BlockOperator } from './block.js';
+import { DensePencil, projectedOnto } from './dense-pencil.js';
+
+export interface Pencil {
+  readonly workspace: Workspace;
+  readonly stiffness: BlockOperator;
+  readonly mass: BlockOperator;
+  /** The dimension of the null space of the stiffness matrix. */
+  readonly zeroCount: number;
+}
+
+/** The vectors that the method holds for each one of its block: in X, P and W, and a product with a matrix. */
+export const VECTORS_PER_COLUMN = 4;
+/** A vector of the span is left out if less than this share of its squared norm is independent of those before it. */
+const MIN_INDEPENDENT_SHARE = 1e-12;
+/** The shift of the Rayleigh–Ritz problem, as a share of its highest wanted eigenvalue. */
+const RITZ_SHIFT_SHARE = 1e-3;
+/** The estimates count on at least this relative gap to the eigenvalues beyond the block, which may have none. */
+const MIN_RELATIVE_GAP = 1e-3;
+
+/** The number of vectors with which to iterate for so many eigenvalues. */
+export const blockSizeFor = (count: number): number => count + 3 + Math.floor(count / 5);
+
+export class Lobpcg {
+  iterations = 0;
+  /** The Ritz value of each vector of X, in rising order. */
+  readonly values: Float64Array;
+  /** The estimated relative error of each, when it was last examined. */
+  private readonly errors: Float64Array;
+  private readonly size: number;
+  /** X, then P, then W. */
+  private readonly span: Block;
+  private readonly products: Block;
+  private stepCount = 0;
+  /** The vectors of X from this index on are not locked. */
+  private firstActive = 0;
+  /** The matrices of A and M on the span of X and P, which follow from the last Rayleigh–Ritz problem. */
+  private projections: Float64Array[] = [];
+
+  /** Starts the search for the lowest `count` eigenvalues. */
+  constructor(
+    private readonly pencil: Pencil,
+    private readonly count: number,
+    preconditioner: Preconditioner,
+  ) {
+    const { workspace, mass } = pencil;
+    const length = mass.matrix.rows;
+    const size = blockSizeFor(count);
+    this.size = size;
+    this.values = new Float64Array(size);
+    this.errors = new Float64Array(size).fill(Infinity);
+    this.span = Block.reserve(workspace, length, (VECTORS_PER_COLUMN - 1) * size);
+    this.products = Block.reserve(workspace, length, size);
+
+    // One step of inverse iteration makes random vectors smooth.
+    const { span, products } = this;
+    for (let j = 0; j < size; j++) fillAtRandom(span.vector(j), j);
+    span.multiply(mass, size, products);
+    for (let j = 0; j < size; j++) {
+      const x = span.vector(j);
+      preconditioner.apply(products.vector(j), x);
+      workspace.run('copyScaled', rangeBounds(length), x, 1 / maxNorm(workspace, x), x);
+    }
+    const projections = this.extendProjections(0, size);
+    this.values.set(
+      times(size, (j) => projections[0][j * size + j] / projections[1][j * size + j]).sort((a, b) => a - b),
+    );
+    this.takeRitzVectors(size, projections, 0);
+  }
+
+  /** The largest estimated relative error of a wanted eigenvalue. */
+  get error(): number {
+    return Math.max(...this.errors.subarray(0, this.count));
+  }
+
+  /** The approximate eigenvector with an index. It is a view of the block. */
+  vector(index: number): Float64Array {
+    return this.span.vector(index);
+  }
+
+  /** Iterates until the `error` is within a tolerance, but no more than so many times. Returns whether it is. */
+  iterate(preconditioner: Preconditioner, tolerance: number, maxIterations: number): boolean {
+    const { size, count } = this;
+    for (let step = 0; ; step++) {
+      const unconverged = this.precondition(preconditioner, tolerance);
+      if (unconverged >= count) return true;
+      if (step === maxIterations) return false;
+      this.iterations++;
+      const known = size + this.stepCount;
+      const directionCount = size - this.firstActive;
+      this.firstActive = unconverged;
+      this.takeRitzVectors(known + directionCount, this.extendProjections(known, directionCount), size - unconverged);
+    }
+  }
+
+  /**
+   * Writes W for the active vectors, estimates their errors, and returns the index of the first that is above the
+   * tolerance. The others may have changed places with a vector that was still on its way down, so before all are
+   * declared to have converged, the locked ones are examined again.
+   */
+  private precondition(preconditioner: Preconditioner, tolerance: number): number {
+    const { pencil, span, products, values, errors, size, firstActive } = this;
+    const { workspace, stiffness, mass, zeroCount } = pencil;
+    const bounds = rangeBounds(span.length);
+    const active = span.from(firstActive);
+    const directions = span.from(size + this.stepCount);
+    active.multiply(stiffness, size - firstActive, products);
+    active.multiply(mass, size - firstActive, directions);
+    const highest = values[size - 1];
+    for (let j = firstActive; j < size; j++) {
+      const residual = products.vector(j - firstActive);
+      const direction = directions.vector(j - firstActive);
+      workspace.run('addScaled', bounds, residual, -values[j], direction);
+      preconditioner.apply(residual, direction);
+      // The error of a Ritz value is about rᵀ·A⁻¹·r over the relative gap. An eigenvalue 0 has no size of its own.
+      const energy = Math.abs(workspace.run('dotProduct', bounds, residual, direction));
+      const gap = Math.max(MIN_RELATIVE_GAP, 1 - values[j] / highest);
+      errors[j] = energy / (gap * Math.abs(j < zeroCount ? highest : values[j]));
+    }
+    const unconverged = errors.findIndex((error, j) => j >= this.count || !(error <= tolerance));
+    if (unconverged < this.count || firstActive === 0) return unconverged;
+    this.firstActive = 0;
+    return this.precondition(preconditioner, tolerance);
+  }
+
+  /** The matrices of A and M on the `known` vectors of the span and so many further ones. */
+  private extendProjections(known: number, further: number): Float64Array[] {
+    const { pencil, span, products } = this;
+    const total = known + further;
+    return [pencil.stiffness, pencil.mass].map((operator, k) => {
+      const projection = new Float64Array(total * total);
+      for (let i = 0; i < known; i++)
+        projection.set(this.projections[k].subarray(i * known, (i + 1) * known), i * total);
+      span.from(known).multiply(operator, further, products);
+      projection.set(span.innerProducts(total, products, further), known * total);
+      for (let i = known; i < total; i++) {
+        for (let j = 0; j < i; j++) projection[j * total + i] = projection[i * total + j];
+      }
+      return projection;
+    });
+  }
+
+  /**
+   * Solves the Rayleigh–Ritz problem on the first `total` vectors of the span. X becomes its lowest eigenvectors, and
+   * P the parts of the last `stepCount` of these that do not come from the old X.
+   */
+  private takeRitzVectors(total: number, projections: readonly Float64Array[], stepCount: number): void {
+    const { size, values } = this;
+    const shift = RITZ_SHIFT_SHARE * values[size - 1];
+    const ritz = new DensePencil(total, projections[0], projections[1], { shift, minPivot: MIN_INDEPENDENT_SHARE });
+    if (ritz.rank < size) {
+      throw new SolveError(
+        'the eigenvalues lie too far apart for double precision; ask for fewer, or use a milder contrast.',
+      );
+    }
+    const vectors = ritz.eigenvectors(0, size);
+    const steps = vectors.slice(size - stepCount).map((vector) => vector.slice().fill(0, 0, size));
+    const combinations = [...vectors, ...steps];
+    this.span.combine(combinations);
+    this.stepCount = stepCount;
+    this.projections = projections.map((projection) => projectedOnto(combinations, projection));
+    const [stiffness, mass] = this.projections;
+    const diagonalStep = combinations.length + 1;
+    for (let j = 0; j < size; j++) values[j] = stiffness[j * diagonalStep] / mass[j * diagonalStep];
+  }
+}

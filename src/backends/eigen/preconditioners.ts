@@ -1,0 +1,59 @@
+// Two approximations to (A + σ·M)⁻¹ for an eigensolver, which works on all the unknowns, those inside cells included.
+
+import { KernelCholesky } from '../algebra/cholesky.js';
+import type { Preconditioner } from '../algebra/conjugate-gradients.js';
+import { minimumDegree } from '../algebra/minimum-degree.js';
+import { addRowMatrices, toSparseMatrix } from '../algebra/rows.js';
+import { gather, scatter } from '../algebra/vectors.js';
+import type { ConstrainedSystem } from '../assembly/cell-system.js';
+import { expand, restrict } from '../assembly/constrained-vectors.js';
+import { condenseLoad, recoverInterior } from '../assembly/residual.js';
+import { rangeBounds } from '../kernels/ranges.js';
+import { linearSystem } from '../solver/linear-system.js';
+import type { Pencil } from './lobpcg.js';
+
+/** The exact inverse. It throws a `SolveError` unless the shift σ is above −λ₁. */
+export function shiftedInverse({ workspace, stiffness, mass }: Pencil, shift: number): Preconditioner {
+  const matrix = workspace.scoped(() => {
+    const [starts, ends, indices, values] = mass.matrix.arrays;
+    const scaled = workspace.copy(values);
+    for (let k = 0; k < scaled.length; k++) scaled[k] *= shift;
+    const shiftedMass = { ...mass.matrix, arrays: [starts, ends, indices, scaled] as const };
+    return toSparseMatrix(addRowMatrices(workspace, stiffness.matrix, shiftedMass));
+  });
+  return new KernelCholesky(matrix, minimumDegree(matrix));
+}
+
+/**
+ * One multigrid cycle for a condensed system, with an exact solve for the dofs inside each cell. Those dofs are never
+ * constrained, so they follow the system's own unknowns.
+ */
+export function multigridOnAllUnknowns(condensed: ConstrainedSystem): Preconditioner {
+  const { system, constraints } = condensed;
+  const { workspace, space, size } = system;
+  const iteration = linearSystem(condensed).multigrid();
+  const ordered = { residual: workspace.floats(iteration.size), correction: workspace.floats(iteration.size) };
+  const cycle: Preconditioner['apply'] = (residual, correction) => {
+    scatter(workspace, residual, 1, iteration.placeOf, ordered.residual);
+    iteration.preconditioner.apply(ordered.residual, ordered.correction);
+    gather(workspace, ordered.correction, 1, iteration.placeOf, correction);
+  };
+  if (size === space.dofs) return { apply: cycle };
+
+  const { unknowns } = constraints;
+  const load = workspace.floats(space.dofs);
+  const coefficients = workspace.floats(space.dofs);
+  return {
+    apply(residual, correction) {
+      load.fill(0, 0, size).set(residual.subarray(unknowns), size);
+      condenseLoad(system, load);
+      const onSkeleton = restrict(constraints, load);
+      workspace.run('addScaled', rangeBounds(unknowns), onSkeleton, 1, residual);
+      cycle(onSkeleton, correction.subarray(0, unknowns));
+      coefficients.set(correction.subarray(0, unknowns));
+      expand(constraints, coefficients);
+      recoverInterior({ ...system, load }, { space, coefficients, offset: 0 });
+      correction.set(coefficients.subarray(size), unknowns);
+    },
+  };
+}
