@@ -2,7 +2,7 @@
 export const LIMITS = {
   /** The dofs of one solve. This is only a default, which the option `maxDofs` (--max-dofs) replaces. */
   dofs: 20_000_000,
-  /** The unknowns of a dense solve, which can find all eigenvalues. It takes about ten seconds and 300 MB. */
+  /** The unknowns of a dense solve, which can find all eigenvalues. It takes about 25 seconds and 400 MB. */
   denseUnknowns: 3000,
   /** The eigenvalues of a system with more unknowns than that. */
   eigenvalues: 200,

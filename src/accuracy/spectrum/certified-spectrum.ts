@@ -69,15 +69,17 @@ export class CertifiedSpectrum implements Certified {
   /** The trial functions whose eigenvalues are not 0, each with its certificate. */
   private readonly certified: readonly (TrialFunction & Certificate)[];
 
-  /** Encloses at least the `wanted` lowest eigenvalues. */
+  /** Encloses at least the `wanted` lowest eigenvalues. The `previous` solve may show where the gap above them is. */
   constructor(
     readonly setting: Setting,
     readonly degree: number,
     wanted: number,
+    previous?: CertifiedSpectrum,
   ) {
     checkFormIsKnown(weakFormOf(setting), setting);
     const spaces = modalSpacesOf(degree);
-    const { spectrum, gap } = solvePastGap(setting, lagrangeSpaceOn(setting.mesh, spaces), wanted);
+    const knownGap = previous?.hasSettledGap ? previous.gap : undefined;
+    const { spectrum, gap } = solvePastGap(setting, lagrangeSpaceOn(setting.mesh, spaces), wanted, knownGap);
     const certifier = new Certifier(setting, spaces, pullBackCells(setting, degree), spectrum.pureNeumann);
     const functions = ritzFunctionsOf(spectrum, certifier, gap.count);
     this.spectrum = spectrum;
@@ -109,6 +111,11 @@ export class CertifiedSpectrum implements Certified {
     return this.spectrum.space.dofs;
   }
 
+  /** Whether the gap is so much wider than the intervals that finer solves will have it too. */
+  private get hasSettledGap(): boolean {
+    return this.factors.upper - this.factors.lower < this.gap.relativeWidth;
+  }
+
   /** What the bounds assume of the rest of the spectrum. */
   get claim(): CountClaim {
     const { count, threshold } = this.gap;
@@ -134,10 +141,15 @@ export class CertifiedSpectrum implements Certified {
 }
 
 /** Computes so many eigenvalues that there is a gap among them, somewhere above the wanted ones. */
-function solvePastGap(setting: Setting, space: BasisSpace, wanted: number): { spectrum: Spectrum; gap: Gap } {
+function solvePastGap(
+  setting: Setting,
+  space: BasisSpace,
+  wanted: number,
+  knownGap?: Gap,
+): { spectrum: Spectrum; gap: Gap } {
   const place = setting.problem.eigenvalues?.place ?? setting.problem.place;
-  let count = countWithSpares(wanted);
-  for (let requiredWidth = FAIR_GAP; ; requiredWidth = MIN_GAP) {
+  let count = knownGap ? knownGap.count + 1 : countWithSpares(wanted);
+  for (let requiredWidth = knownGap ? knownGap.relativeWidth / 2 : FAIR_GAP; ; requiredWidth = MIN_GAP) {
     const spectrum = solveSpectrum(setting, space, { count, place }, { method: 'direct', tolerance: SOLVER_TOLERANCE });
     const gap = bestGapOf(spectrum.values, wanted);
     const largerCount = Math.min(2 * count, LIMITS.eigenvalues, spectrum.unknowns);
@@ -194,10 +206,12 @@ function ritzFunctionsOf(spectrum: Spectrum, certifier: Certifier, count: number
   const energies = projectedOnto(combinations, stiffness);
   const rotated = combinations.slice(constants.length).map((factors, k): TrialFunction => {
     const modes = slices(cells.length, spaces.size);
-    modes.forEach((sum, cell) => {
-      factors.forEach((factor, index) => axpy(sum, 0, factor, computed[index].modes[cell], 0, sum.length));
-    });
+    for (const [index, factor] of factors.entries()) addScaledModes(modes, factor, computed[index].modes);
     return { eigenvalue: energies[(constants.length + k) * (count + 1)], modes };
   });
   return [...constants, ...rotated.sort((a, b) => a.eigenvalue - b.eigenvalue)];
+}
+
+function addScaledModes(sums: readonly Float64Array[], factor: number, modes: readonly Float64Array[]): void {
+  for (let cell = 0; cell < sums.length; cell++) axpy(sums[cell], 0, factor, modes[cell], 0, sums[cell].length);
 }

@@ -52,31 +52,37 @@ const NORMALS = times(3, (side): Point => {
 const COUPLED_EDGES = 5;
 
 /**
- * Whether the claim can be proved, on a mesh that is refined from `start` until its losses are affordable. The method
- * has its own error too, so all cells are then quartered up to `maxRetries` times.
+ * `unproved` means that the count came out too high, as it does if the claim is false. With `outOfReach`, no mesh within
+ * the limits has small enough losses.
  */
-export function proveCount(coarse: CoarseProblem, start: Mesh, claim: CountClaim, maxRetries: number): boolean {
+export type CountResult = 'proved' | 'unproved' | 'outOfReach';
+
+/**
+ * Tries to prove a claim, on a mesh that is refined from `start` until its losses are affordable. The method has its
+ * own error too, so all cells are then quartered up to `maxRetries` times.
+ */
+export function proveCount(coarse: CoarseProblem, start: Mesh, claim: CountClaim, maxRetries: number): CountResult {
   const isFinest = finestCellTest(coarse);
   const goal = Math.min(MAX_LOSS, claim.affordableLoss);
   let mesh = start;
-  let retries = 0;
-  while (cellCount(mesh) <= MAX_COUNTING_CELLS) {
+  let failures = 0;
+  for (;;) {
     const setting = coarse.settingOn(mesh);
     const cells = times(cellCount(mesh), comparisonCells(setting, claim.threshold));
     const losses = cells.map(lossOf);
     const tooLarge = [...losses.keys()].filter((cell) => !(losses[cell] <= goal));
     if (tooLarge.length === 0) {
-      if (hasAtMostNegative(matrixOf(setting, cells), claim.count)) return true;
-      if (retries++ === maxRetries) return false;
+      if (hasAtMostNegative(matrixOf(setting, cells), claim.count)) return 'proved';
+      if (failures++ === maxRetries || 4 * cells.length > MAX_COUNTING_CELLS) return 'unproved';
       mesh = coarse.quartered(mesh);
       continue;
     }
-    if (tooLarge.some((cell) => isFinest(cell, mesh))) return false;
-    // A bisection halves the loss.
+    // A bisection halves the loss. A large one may be an overestimate of the data, so it counts as moderate here.
+    const cellsNeeded = sumOf(losses, (loss) => Math.max(1, (loss <= MAX_LOSS ? loss : MAX_LOSS) / goal));
+    if (cellsNeeded > MAX_COUNTING_CELLS || tooLarge.some((cell) => isFinest(cell, mesh))) return 'outOfReach';
     const toQuarter = tooLarge.filter((cell) => losses[cell] > 2 * goal);
     mesh = coarse.matchPeriodicSides(bisect(mesh, tooLarge, toQuarter));
   }
-  return false;
 }
 
 /** The squared length of each side in the metric of K⁻¹. */

@@ -61,12 +61,11 @@ const PROBE_REASON = 'it uses a probe, and an eigenfunction has no error bars';
 
 export function encloseEigenvalues(analysis: ProblemAnalysis, options: EigenvalueOptions): EnclosedEigenvalues {
   const { count, digits, dofs, progress } = options;
-  const grading = new Grading(
-    analysis,
-    digits,
-    dofs,
-    (setting, degree) => new CertifiedSpectrum(setting, degree, count),
-  );
+  let latest: CertifiedSpectrum | undefined;
+  const grading = new Grading(analysis, digits, dofs, (setting, degree) => {
+    latest = new CertifiedSpectrum(setting, degree, count, latest);
+    return latest;
+  });
   while (grading.dofs < DOFS_PER_EIGENVALUE * countWithSpares(count)) {
     if (grading.refineEverywhere()) continue;
     throw new InputError(`${countWithNoun(count, 'eigenvalue')} cannot be enclosed with ${integerText(dofs)} dofs.`, {
@@ -99,8 +98,11 @@ export function encloseEigenvalues(analysis: ProblemAnalysis, options: Eigenvalu
     const { certified } = refinement.best.figures;
     // With data that has no bound, or a degenerate cell, the count cannot succeed.
     if (certified.certifier.whyNoProof) break;
-    isCounted = proveCount(analysis.coarse, certified.setting.mesh, certified.claim, retries);
-    if (isCounted) break;
+    const result = proveCount(analysis.coarse, certified.setting.mesh, certified.claim, retries);
+    isCounted = result === 'proved';
+    if (result !== 'unproved') break;
+    // The gap may be a false one, so the next solve seeks it anew.
+    latest = undefined;
   }
   return resultOf(refinement, isCounted, analysis, options);
 }

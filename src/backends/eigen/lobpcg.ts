@@ -7,7 +7,7 @@
 // and converges at a rate that the gap to the first eigenvalue beyond the block decides. A vector that has converged
 // is "locked": it stays in X, but has no part in P or W.
 
-import { times } from '../../base/arrays.js';
+import { dot } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { fillAtRandom, maxNorm } from '../algebra/vectors.js';
@@ -27,7 +27,9 @@ export interface Pencil {
 /** The vectors that the method holds for each one of its block: in X, P and W, and a product with a matrix. */
 export const VECTORS_PER_COLUMN = 4;
 /** A vector of the span is left out if less than this share of its squared norm is independent of those before it. */
-const MIN_INDEPENDENT_SHARE = 1e-12;
+const MIN_INDEPENDENT_SHARE = 1e-10;
+/** The matrices on X and P are integrated anew once their relative round-off may have grown to this. */
+const MAX_DRIFT = 1e-12;
 /** The shift of the Rayleigh–Ritz problem, as a share of its highest wanted eigenvalue. */
 const RITZ_SHIFT_SHARE = 1e-3;
 /** The estimates count on at least this relative gap to the eigenvalues beyond the block, which may have none. */
@@ -51,6 +53,8 @@ export class Lobpcg {
   private firstActive = 0;
   /** The matrices of A and M on the span of X and P, which follow from the last Rayleigh–Ritz problem. */
   private projections: Float64Array[] = [];
+  /** Their relative round-off, which grows wherever terms cancel in a combination. */
+  private drift = Number.EPSILON;
 
   /** Starts the search for the lowest `count` eigenvalues. */
   constructor(
@@ -76,11 +80,9 @@ export class Lobpcg {
       preconditioner.apply(products.vector(j), x);
       workspace.run('copyScaled', rangeBounds(length), x, 1 / maxNorm(workspace, x), x);
     }
-    const projections = this.extendProjections(0, size);
-    this.values.set(
-      times(size, (j) => projections[0][j * size + j] / projections[1][j * size + j]).sort((a, b) => a - b),
-    );
-    this.takeRitzVectors(size, projections, 0);
+    this.extendProjections(0, size);
+    this.values.set(this.rayleighQuotients().sort());
+    this.takeRitzVectors(0);
   }
 
   /** The largest estimated relative error of a wanted eigenvalue. */
@@ -101,10 +103,14 @@ export class Lobpcg {
       if (unconverged >= count) return true;
       if (step === maxIterations) return false;
       this.iterations++;
-      const known = size + this.stepCount;
-      const directionCount = size - this.firstActive;
+      if (this.drift > MAX_DRIFT) {
+        this.extendProjections(0, size);
+        this.extendProjections(size, this.stepCount);
+        this.drift = Number.EPSILON;
+      }
+      this.extendProjections(size + this.stepCount, size - this.firstActive);
       this.firstActive = unconverged;
-      this.takeRitzVectors(known + directionCount, this.extendProjections(known, directionCount), size - unconverged);
+      this.takeRitzVectors(size - unconverged);
     }
   }
 
@@ -138,11 +144,11 @@ export class Lobpcg {
     return this.precondition(preconditioner, tolerance);
   }
 
-  /** The matrices of A and M on the `known` vectors of the span and so many further ones. */
-  private extendProjections(known: number, further: number): Float64Array[] {
+  /** Extends the matrices of A and M from the first `known` vectors of the span to so many further ones. */
+  private extendProjections(known: number, further: number): void {
     const { pencil, span, products } = this;
     const total = known + further;
-    return [pencil.stiffness, pencil.mass].map((operator, k) => {
+    this.projections = [pencil.stiffness, pencil.mass].map((operator, k) => {
       const projection = new Float64Array(total * total);
       for (let i = 0; i < known; i++)
         projection.set(this.projections[k].subarray(i * known, (i + 1) * known), i * total);
@@ -156,13 +162,14 @@ export class Lobpcg {
   }
 
   /**
-   * Solves the Rayleigh–Ritz problem on the first `total` vectors of the span. X becomes its lowest eigenvectors, and
-   * P the parts of the last `stepCount` of these that do not come from the old X.
+   * Solves the Rayleigh–Ritz problem on the span. X becomes its lowest eigenvectors, and P the parts of the last
+   * `stepCount` of these that do not come from the old X.
    */
-  private takeRitzVectors(total: number, projections: readonly Float64Array[], stepCount: number): void {
-    const { size, values } = this;
+  private takeRitzVectors(stepCount: number): void {
+    const { size, values, projections } = this;
+    const [stiffness, mass] = projections;
     const shift = RITZ_SHIFT_SHARE * values[size - 1];
-    const ritz = new DensePencil(total, projections[0], projections[1], { shift, minPivot: MIN_INDEPENDENT_SHARE });
+    const ritz = new DensePencil(orderOf(mass), stiffness, mass, { shift, minPivot: MIN_INDEPENDENT_SHARE });
     if (ritz.rank < size) {
       throw new SolveError(
         'the eigenvalues lie too far apart for double precision; ask for fewer, or use a milder contrast.',
@@ -173,9 +180,38 @@ export class Lobpcg {
     const combinations = [...vectors, ...steps];
     this.span.combine(combinations);
     this.stepCount = stepCount;
+    const oldEnergies = this.shiftedEnergies(shift);
     this.projections = projections.map((projection) => projectedOnto(combinations, projection));
-    const [stiffness, mass] = this.projections;
-    const diagonalStep = combinations.length + 1;
-    for (let j = 0; j < size; j++) values[j] = stiffness[j * diagonalStep] / mass[j * diagonalStep];
+    values.set(this.rayleighQuotients());
+
+    // The round-off in the energy of a combination is a share of what that energy would be if nothing cancelled.
+    const growths = this.shiftedEnergies(shift).map((energy, j) => {
+      const withoutCancelling = dot(
+        combinations[j].map((factor) => factor * factor),
+        oldEnergies,
+      );
+      return withoutCancelling / Math.abs(energy) || 1;
+    });
+    this.drift *= Math.max(1, ...growths);
   }
+
+  /** xᵀ·(A + shift·M)·x for each vector on which the matrices are known. */
+  private shiftedEnergies(shift: number): Float64Array {
+    const [stiffness, mass] = this.projections.map(diagonalOf);
+    return stiffness.map((energy, j) => energy + shift * mass[j]);
+  }
+
+  /** xᵀ·A·x / xᵀ·M·x for each vector of X. */
+  private rayleighQuotients(): Float64Array {
+    const [stiffness, mass] = this.projections.map(diagonalOf);
+    return stiffness.subarray(0, this.size).map((energy, j) => energy / mass[j]);
+  }
+}
+
+/** The number of rows of a square matrix. */
+const orderOf = (matrix: Float64Array): number => Math.sqrt(matrix.length);
+
+function diagonalOf(matrix: Float64Array): Float64Array {
+  const order = orderOf(matrix);
+  return Float64Array.from({ length: order }, (_, j) => matrix[j * order + j]);
 }

@@ -21,7 +21,10 @@ export function nodalLines({ width, height, channels, isInside, low, high }: Ras
     const rows = [Math.floor(j - 0.5), Math.ceil(j - 0.5)];
     if (columns[0] < 0 || rows[0] < 0 || columns[1] >= width || rows[1] >= height) return false;
     const pixels = [rows[0] * width + columns[0], rows[1] * width + columns[1]];
-    return pixels.every((pixel) => isInside[pixel]) && pixels.some((pixel) => Math.abs(values[pixel]) > minSize);
+    // A line may run through the very centre of a pixel, so its size is read beside it too.
+    const [pixel] = pixels;
+    const isLarge = [1, -1, width, -width].some((step) => Math.abs(values[pixel + step]) > minSize);
+    return isLarge && pixels.every((neighbour) => isInside[neighbour]);
   };
 
   // d3 is declared to take a plain array, but only indexes it.

@@ -2,8 +2,8 @@
 // in one array, and start `stride` entries apart. Each kernel works on the entries first ≤ i < end of all of them, in
 // tiles that are short enough to stay in the cache.
 
-import { addFourDots, addFourScaled, axpy, dotSlices } from './primitives.js';
-import type { f64, i32 } from './types.js';
+import { addFourDots, addFourScaled, applyRowToFour, axpy, dotSlices } from './primitives.js';
+import type { i32 } from './types.js';
 
 /** The number of entries of each vector in a tile. */
 export const TILE_LENGTH = 256;
@@ -70,25 +70,12 @@ export function applyRowsToBlock(
 ): void {
   for (let tile = first; tile < end; tile += TILE_LENGTH) {
     const tileEnd = end - tile < TILE_LENGTH ? end : tile + TILE_LENGTH;
-    // Two vectors at a time share the loads of the matrix. The last one of an odd number is taken twice.
-    for (let j = 0; j < count; j += 2) {
-      const even = j * stride;
-      const odd = j + 1 < count ? even + stride : even;
+    // Four vectors at a time share the loads of the matrix.
+    for (let j = 0; j < count; j += 4) {
+      const start = j * stride;
+      const last = (count - 1 < j + 3 ? count - 1 : j + 3) * stride;
       for (let i = tile; i < tileEnd; i++) {
-        const evenBase = unity[i] * x[even + i];
-        const oddBase = unity[i] * x[odd + i];
-        let evenSum: f64 = rowSums[i] * evenBase;
-        let oddSum: f64 = rowSums[i] * oddBase;
-        const rowEnd = ends[i];
-        for (let k = starts[i]; k < rowEnd; k++) {
-          const column = indices[k];
-          const value = values[k];
-          const one = unity[column];
-          evenSum += value * (x[even + column] - one * evenBase);
-          oddSum += value * (x[odd + column] - one * oddBase);
-        }
-        y[even + i] = evenSum;
-        y[odd + i] = oddSum;
+        applyRowToFour(i, starts[i], ends[i], indices, values, unity, rowSums[i], x, y, start, stride, last);
       }
     }
   }

@@ -32,6 +32,23 @@ export function addFourScaled(
   for (let k = 0; k < 4; k++) axpy(y, yFirst, factors[factorsFirst + k], a, aFirst + k * stride, count);
 }
 
+/**
+ * Sets entry `row` of up to four vectors of y to rowSum·b + Σ values[k]·(x − b·unity)[indices[k]] over the entries
+ * first ≤ k < end, where b = unity[row]·x[row]. The vectors start at `start`, start + stride and so on, up to `last`.
+ */
+// prettier-ignore
+export function applyRowToFour(
+  row: i32, first: i32, end: i32, indices: Int32Array, values: Float64Array, unity: Float64Array, rowSum: f64,
+  x: Float64Array, y: Float64Array, start: i32, stride: i32, last: i32,
+): void {
+  for (let vector = start; vector <= last; vector += stride) {
+    const base = unity[row] * x[vector + row];
+    let sum = rowSum * base;
+    for (let k = first; k < end; k++) sum += values[k] * (x[vector + indices[k]] - unity[indices[k]] * base);
+    y[vector + row] = sum;
+  }
+}
+
 /** y[first + i] −= a[aFirst + i]·(x[first + i + shift] − x[first + i]) for 0 ≤ i < count. */
 // prettier-ignore
 export function subtractDifferences(

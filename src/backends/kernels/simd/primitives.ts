@@ -100,6 +100,44 @@ function addFourScaled(
   for (let k = 0; k < 4; k++) store<f64>(yAt, load<f64>(yAt) + factors[factorsFirst + k] * load<f64>(aAt + k * step));
 }
 
+/**
+ * Sets entry `row` of up to four vectors of y to rowSum·b + Σ values[k]·(x − b·unity)[indices[k]] over the entries
+ * first ≤ k < end, where b = unity[row]·x[row]. The vectors start at `start`, start + stride and so on, up to `last`.
+ */
+// prettier-ignore
+function applyRowToFour(
+  row: i32, first: i32, end: i32, indices: Int32Array, values: Float64Array, unity: Float64Array, rowSum: f64,
+  x: Float64Array, y: Float64Array, start: i32, stride: i32, last: i32,
+): void {
+  // Of fewer than four vectors, the last is taken several times.
+  const second = min(start + stride, last);
+  const third = min(second + stride, last);
+  const x0 = addressOfEntry(x, start);
+  const x1 = addressOfEntry(x, second);
+  const x2 = addressOfEntry(x, third);
+  const x3 = addressOfEntry(x, last);
+  const lowBases = f64x2.mul(f64x2.splat(unity[row]), pairAt(x0, x1, row));
+  const highBases = f64x2.mul(f64x2.splat(unity[row]), pairAt(x2, x3, row));
+  let lowSums = f64x2.mul(f64x2.splat(rowSum), lowBases);
+  let highSums = f64x2.mul(f64x2.splat(rowSum), highBases);
+  for (let k = first; k < end; k++) {
+    const column = indices[k];
+    const value = v128.load64_splat(addressOfEntry(values, k));
+    const one = v128.load64_splat(addressOfEntry(unity, column));
+    lowSums = plusTimes(lowSums, value, f64x2.sub(pairAt(x0, x1, column), f64x2.mul(one, lowBases)));
+    highSums = plusTimes(highSums, value, f64x2.sub(pairAt(x2, x3, column), f64x2.mul(one, highBases)));
+  }
+  y[start + row] = f64x2.extract_lane(lowSums, 0);
+  y[second + row] = f64x2.extract_lane(lowSums, 1);
+  y[third + row] = f64x2.extract_lane(highSums, 0);
+  y[last + row] = f64x2.extract_lane(highSums, 1);
+}
+
+/** Entry i of the arrays at two addresses. */
+function pairAt(low: usize, high: usize, i: i32): v128 {
+  return v128.load64_lane(high + (i << 3), v128.load64_zero(low + (i << 3)), 1);
+}
+
 /** y[first + i] −= a[aFirst + i]·(x[first + i + shift] − x[first + i]) for 0 ≤ i < count. */
 // prettier-ignore
 function subtractDifferences(
