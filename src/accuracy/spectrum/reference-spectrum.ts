@@ -27,16 +27,14 @@ interface KnownSpectrum {
 }
 
 /** The digits of the enclosures in turn. Many eigenvalues are costly, and stop short of the last. */
-const DIGITS = [5, 9, 12];
+const DIGITS = [6, 9, 12];
 const MAX_COUNT_FOR_ALL_DIGITS = 20;
 /** Of a whole spectrum, or of more eigenvalues than can be enclosed, so many are. */
 const PARTIAL_COUNT = 40;
 const MAX_DOFS = 100_000;
 /** An error is given if it is `MIN_RATIO` times the uncertainty. A narrower enclosure is sought below `AIMED_RATIO`. */
 const MIN_RATIO = 20;
-const AIMED_RATIO = 200;
-/** The round-off of a computed eigenvalue, relative to itself. */
-const ROUND_OFF = 5e-15;
+const AIMED_RATIO = 50;
 
 export function eigenvalueErrorsOf(analysis: ProblemAnalysis, { values, roundOff }: Eigenpairs): EigenvalueErrors {
   const exact = separableSpectrum(analysis.coarse, values.length);
@@ -44,7 +42,7 @@ export function eigenvalueErrorsOf(analysis: ProblemAnalysis, { values, roundOff
     known.values.slice(0, values.length).map((trueValue, index) => {
       if (trueValue === 0) return values[index] === 0 ? 0 : null;
       const error = (values[index] - trueValue) / trueValue;
-      return Math.abs(error) >= minRatio * Math.max(known.uncertainty, ROUND_OFF, roundOff) ? error : null;
+      return Math.abs(error) >= minRatio * Math.max(known.uncertainty, roundOff) ? error : null;
     });
 
   let known: KnownSpectrum = exact

@@ -11,6 +11,7 @@ import { LIMITS } from '../../base/limits.js';
 import { floats } from '../../base/memory.js';
 import { timePhase } from '../../base/phases.js';
 import { briefNumber, countWithNoun } from '../../base/text.js';
+import { elementsOf } from '../../bases/space.js';
 import { MIN_PIVOT, singularSystem } from '../../core/algebra/cholesky.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { iterationsBeforeFallback, MAX_DIRECT_ROWS, type SolverOptions } from '../algebra/linear-solver.js';
@@ -75,6 +76,8 @@ const MIN_GAIN_PER_ROUND = 10;
 const MIN_SHIFT_GAIN = 4;
 /** A dense solve finds the Rayleigh quotients of at most so many eigenvectors, the lowest. */
 const MAX_POLISHED = 12;
+/** Round-off in an element's tables moves all eigenvalues alike, by up to this share for each of its functions. */
+const ROUND_OFF_PER_FUNCTION = 4e-15;
 /** Eigenvectors of a dense solve are made orthogonal if their values differ by less than this share. */
 const CLUSTER_TOLERANCE = 1e-7;
 
@@ -232,7 +235,8 @@ function polish({ stiffness, mass, zeroCount }: Eigenproblem, approximation: App
 
   const { polishedCount } = approximation;
   const values = approximation.values.map((value, index) => (index < zeroCount ? 0 : value));
-  let { roundOff } = approximation;
+  const ofElements = ROUND_OFF_PER_FUNCTION * Math.max(...elementsOf(space).map(({ size }) => size));
+  let roundOff = Math.max(approximation.roundOff, ofElements);
   workspace.scoped(() => {
     const coefficients = workspace.floats(space.dofs);
     const ignoredProduct = workspace.floats(space.dofs);

@@ -32,11 +32,13 @@ export function multigridOnAllUnknowns(condensed: ConstrainedSystem): Preconditi
   const { system, constraints } = condensed;
   const { workspace, space, size } = system;
   const iteration = linearSystem(condensed).multigrid();
-  const ordered = { residual: workspace.floats(iteration.size), correction: workspace.floats(iteration.size) };
+  // The iteration may have a workspace of its own.
+  const orderedResidual = iteration.workspace.floats(iteration.size);
+  const orderedCorrection = iteration.workspace.floats(iteration.size);
   const cycle: Preconditioner['apply'] = (residual, correction) => {
-    scatter(workspace, residual, 1, iteration.placeOf, ordered.residual);
-    iteration.preconditioner.apply(ordered.residual, ordered.correction);
-    gather(workspace, ordered.correction, 1, iteration.placeOf, correction);
+    scatter(workspace, residual, 1, iteration.placeOf, orderedResidual);
+    iteration.preconditioner.apply(orderedResidual, orderedCorrection);
+    gather(workspace, orderedCorrection, 1, iteration.placeOf, correction);
   };
   if (size === space.dofs) return { apply: cycle };
 

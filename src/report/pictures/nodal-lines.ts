@@ -8,7 +8,7 @@ import { pathThrough } from '../svg/markup.js';
 import type { Raster } from './raster.js';
 
 /** Where a function stays below this share of its largest size, its sign may be the solver's error, and has no line. */
-const MIN_RELATIVE_SIZE = 1e-5;
+const MIN_RELATIVE_SIZE = 1e-4;
 
 /** The lines as SVG path data, for a raster that fills a box of the picture. */
 export function nodalLines({ width, height, channels, isInside, low, high }: Raster, box: PixelBox): string {

@@ -30,6 +30,7 @@ export interface Shading {
 const APPROXIMATE_BAND_COUNT = 14;
 /** The darkest colours of the scale are left out, so that a black line shows on all. */
 const MAX_MODE_SATURATION = 0.85;
+const WHITE_SHARE = 1e-3;
 const SHADE_COUNT = 128;
 /** Contours whose path data would have more characters than this are drawn as an image instead. */
 const MAX_PATH_CHARACTERS = 400_000;
@@ -51,7 +52,10 @@ export function withoutPeaks(raster: Raster, ends: readonly ('low' | 'high')[]):
 
 /** Filled contours at round values, as paths. */
 export function contourShading(raster: Raster, { box }: Frame): Shading {
-  return bandShading(raster, box, (band, { length }) => interpolateViridis(length > 1 ? band / (length - 1) : 0.5));
+  const high = isConstantRange(raster.low, raster.high) ? raster.low : raster.high;
+  return bandShading({ ...raster, high }, box, roundValuesBetween(raster.low, high), (band, { length }) =>
+    interpolateViridis(length > 1 ? band / (length - 1) : 0.5),
+  );
 }
 
 /** Filled contours of an eigenfunction, from blue through white at 0 to red, with its nodal lines over them. */
@@ -61,7 +65,12 @@ export function modeShading(raster: Raster, { box }: Frame): Shading {
     const middle = (levels[band] + (levels[band + 1] ?? high)) / 2;
     return hexColour(interpolateRdBu((1 - (MAX_MODE_SATURATION * middle) / high) / 2));
   };
-  const shading = bandShading({ ...raster, low: -high, high }, box, colourOfBand);
+  // A narrow band round 0 leaves white the parts on which the mode all but vanishes.
+  const nearZero = WHITE_SHARE * high;
+  const contourLevels = roundValuesBetween(-high, high).flatMap((level) =>
+    level === 0 ? [-nearZero, nearZero] : level,
+  );
+  const shading = bandShading({ ...raster, low: -high, high }, box, contourLevels, colourOfBand);
   const lines = tag('path', {
     class: 'nodal-lines',
     d: nodalLines(raster, box),
@@ -80,16 +89,19 @@ function hexColour(rgb: string): string {
     .join('')}`;
 }
 
+function roundValuesBetween(low: number, high: number): number[] {
+  const ticks = scaleLinear([low, high], [0, 1]).ticks(APPROXIMATE_BAND_COUNT);
+  return ticks.filter((level) => level > low && level < high);
+}
+
 /** `colourOfBand` is given the index of a band, and the values at which all bands start. */
 function bandShading(
   raster: Raster,
   box: PixelBox,
+  contourLevels: readonly number[],
   colourOfBand: (band: number, levels: readonly number[]) => string,
 ): Shading {
-  const { low } = raster;
-  const high = isConstantRange(low, raster.high) ? low : raster.high;
-  const roundValues = scaleLinear([low, high], [0, 1]).ticks(APPROXIMATE_BAND_COUNT);
-  const contourLevels = roundValues.filter((level) => level > low && level < high);
+  const { low, high } = raster;
   const levels = [low, ...contourLevels];
   const colours = levels.map((_, band) => colourOfBand(band, levels));
   const scale = { low, high, levels, colours, exponent: 1 };
