@@ -41,6 +41,8 @@ export const isInstalled = (program) => spawnSync(program, ['--version']).status
 
 export const hasFenics = () => spawnSync(PYTHON, ['-c', 'import dolfinx, meshio']).status === 0;
 
+export const hasScipy = () => spawnSync(PYTHON, ['-c', 'import scipy']).status === 0;
+
 /** Copies a mesh file with meshio, which writes each number with 17 digits and an exponent. Returns the copy's name. */
 export function copyWithMeshio(name) {
   const copy = `meshio-${name}`;
@@ -87,6 +89,14 @@ export function fenicsRunner(args, ranks) {
     const { seconds, stdout } = timeProcess([...launcher, PYTHON, script, ...args.map(String)]);
     return { ...JSON.parse(stdout.trim().split('\n').at(-1)), seconds };
   };
+}
+
+/** A runner for SciPy's `eigsh`, on the matrices that ritzlab exports for an eigenvalue problem. */
+export function eigshRunner(caseData) {
+  ritzlabRunner(caseData, ['run', '--out=stiffness.mtx', '--mass=mass.mtx'])();
+  const script = join(import.meta.dirname, 'eigsh.py');
+  return () =>
+    JSON.parse(timeProcess([PYTHON, script, 'stiffness.mtx', 'mass.mtx', String(caseData.eigenvalues)]).stdout);
 }
 
 /** The item with the median value. Of an even number of items it is the upper of the middle two. */

@@ -8,9 +8,10 @@ import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { ensurePlateMesh, meshWithGmsh, meshWithRitzlab } from './meshing.js';
 import { checkTarget, costText, phasesText, printHeading, printLine } from './printing.js';
-import { fenicsRunner, hasFenics, isInstalled, medianRuns, ritzlabRunner } from './processes.js';
+import { eigshRunner, fenicsRunner, hasFenics, hasScipy, isInstalled, medianRuns, ritzlabRunner } from './processes.js';
 import { compareWithRevision } from './regression.js';
 import {
+  AGAINST_EIGSH,
   AGAINST_EXACT,
   AGAINST_FENICS,
   AGAINST_LAGRANGE,
@@ -25,6 +26,8 @@ import {
 
 /** The integrals of u from ritzlab and from FEniCSx must agree to this relative difference. */
 const MAX_DIFFERENCE_OF_INTEGRALS = 1e-8;
+/** The eigenvalues from ritzlab and from SciPy must agree to this one. */
+const MAX_DIFFERENCE_OF_EIGENVALUES = 1e-9;
 
 const { values: flags, positionals: words } = parseArgs({
   options: { repeats: { type: 'string', default: '5' }, against: { type: 'string' } },
@@ -59,6 +62,19 @@ function compareWithFenics({ name, caseData, fenicsArgs, maxTimeRatio, maxMebiby
   const integralsAgree = Math.abs(ours.integral / fenics.integral - 1) < MAX_DIFFERENCE_OF_INTEGRALS;
   if (ours.dofs !== fenics.dofs || !integralsAgree) throw new Error('The two solutions differ.');
   printLine(checkTarget('time ratio', ours.seconds / fenics.seconds, maxTimeRatio, 3));
+}
+
+/** Our whole process is set against the call of `eigsh` alone. */
+function compareWithEigsh({ name, caseData }) {
+  printHeading(name);
+  if (!hasScipy()) return printLine('skipped: SciPy was not found. On Debian: apt-get install python3-scipy');
+  const [ours, eigsh] = medianRuns([ritzlabRunner(caseData), eigshRunner(caseData)], repeats);
+  printLine(`ritzlab  ${costText(ours)}; ${ours.dofs} dofs, ${ours.iterations} iterations`);
+  printLine(`         ${phasesText(ours)}`);
+  printLine(`eigsh    ${eigsh.seconds.toFixed(2)} s`);
+  const agrees = (value, k) => Math.abs(value / eigsh.eigenvalues[k] - 1) < MAX_DIFFERENCE_OF_EIGENVALUES;
+  if (!ours.eigenvalues.every(agrees)) throw new Error('The two spectra differ.');
+  printLine(checkTarget('time ratio', ours.seconds / eigsh.seconds, 1));
 }
 
 /** The long numbers that meshio writes must not make a mesh much slower to read. */
@@ -141,6 +157,7 @@ async function checkAllTargets() {
   for (const workload of selectedAmong(AGAINST_FENICS)) compareWithFenics(workload, withFenics);
   if (withFenics) timeMeshioFile();
   for (const workload of selectedAmong(AGAINST_SQUARE_CELLS)) compareWithSquareCells(workload);
+  for (const workload of selectedAmong(AGAINST_EIGSH)) compareWithEigsh(workload);
   timeErrorBars(withFenics);
   await timePage();
   timeMeshing();

@@ -100,6 +100,29 @@ const TRAPEZOIDS = { ...VARIABLE_K, mesh: { distortion: 0.5 } };
 const CORNER = { mesh: L_SHAPE.mesh, exact: '(1-x^2)*(1-y^2)*r^(2/3)*cos(2/3*atan2(x-y, -x-y)) + sin(x+2y)' };
 const enriched = (name) => join(import.meta.dirname, 'bases', `${name}.yaml`);
 
+/** The ten lowest eigenvalues, by default of the unit square. */
+const spectrum = (basis, cells, more) => ({ ...more, mesh: { ...more?.mesh, cells }, basis, eigenvalues: 10 });
+
+/** Each has about 250,000 dofs. */
+export const AGAINST_EIGSH = [
+  { name: 'eigenvalues: linear, 499²', caseData: spectrum('linear', 499) },
+  { name: 'eigenvalues: bilinear, 499²', caseData: spectrum('bilinear', 499) },
+  { name: 'eigenvalues: bicubic-lagrange, 166²', caseData: spectrum('bicubic-lagrange', 166) },
+  {
+    name: 'eigenvalues: quadratic, L-shape with a variable K',
+    caseData: spectrum('quadratic', 288, { mesh: L_SHAPE.mesh, equation: VARIABLE_K.equation }),
+  },
+];
+
+function tenfoldSpectrum(basis, cells, more) {
+  return {
+    name: `eigenvalues: ten times the dofs, ${basis}${more ? ', variable K' : ''}`,
+    runners: [Math.round(Math.sqrt(10) * cells), cells].map((count) => ritzlabRunner(spectrum(basis, count, more))),
+    maxTimeRatio: 13,
+    maxMemoryRatio: 11,
+  };
+}
+
 /** Each target bounds the cost of the first runner divided by that of the second. */
 export const AGAINST_OURSELVES = [
   {
@@ -135,6 +158,8 @@ export const AGAINST_OURSELVES = [
   atEqualDofs('spaces: local enrichment over P1', CORNER, [enriched('local-P1'), 'P1'], [576, 576], 5),
   atEqualDofs('spaces: local enrichment over Q1', CORNER, [enriched('local-Q1'), 'Q1'], [576, 576], 5),
   atEqualDofs('spaces: global enrichment over P3', CORNER, [enriched('global-P3'), 'P3'], [192, 192], 5),
+  tenfoldSpectrum('bilinear', 499),
+  tenfoldSpectrum('quadratic', 250, { equation: VARIABLE_K.equation }),
   {
     name: 'study of 200 jobs, two workers over one',
     runners: [sweepRunner(2), sweepRunner(1)],

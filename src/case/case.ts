@@ -1,4 +1,5 @@
 import type { SolverOptions } from '../backends/algebra/linear-solver.js';
+import { EIGENVALUE_TOLERANCE } from '../backends/eigen/iterative-solve.js';
 import type { Threads } from '../backends/kernels/team.js';
 import { rejoinSpecs, type Spec } from '../bases/spec.js';
 import { namesOf } from '../meshing/queries/groups.js';
@@ -213,11 +214,11 @@ function readStudyOutline(source: Case, values: CaseValues, threads?: Threads): 
 function readSolver(values: CaseValues): SolverOptions {
   const data = values.document.value.solver ?? {};
   const tolerance = data.tolerance === undefined ? undefined : values.number(['solver', 'tolerance'], data.tolerance);
-  if (tolerance !== undefined && !(tolerance >= MIN_SOLVER_TOLERANCE && tolerance < 1)) {
-    values.document.fail(
-      ['solver', 'tolerance'],
-      `is ${tolerance}; give a number from ${MIN_SOLVER_TOLERANCE} to below 1.`,
-    );
+  // The error of an eigenvalue is the square of its eigenfunction's, and may be asked to be smaller.
+  const minTolerance =
+    values.document.value.eigenvalues === undefined ? MIN_SOLVER_TOLERANCE : EIGENVALUE_TOLERANCE.small;
+  if (tolerance !== undefined && !(tolerance >= minTolerance && tolerance < 1)) {
+    values.document.fail(['solver', 'tolerance'], `is ${tolerance}; give a number from ${minTolerance} to below 1.`);
   }
   const maxIterations =
     data.max_iterations === undefined ? undefined : values.count(['solver', 'max_iterations'], data.max_iterations);

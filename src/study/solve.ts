@@ -214,7 +214,7 @@ function outcomeOfEigenvalues(
   const { analysis, outputs, probeNotes, locateProbesIn } = prepareSearch(model, emptyRow.case, request.warn);
   const enclosed = encloseEigenvalues(analysis, { ...request, count, outputs });
   const { intervals } = enclosed;
-  const { spectrum, setting } = enclosed.certified;
+  const { spectrum, setting, factors } = enclosed.certified;
   const values = new Map(Object.entries(intervals));
   const row: Row = {
     ...emptyRow,
@@ -225,7 +225,7 @@ function outcomeOfEigenvalues(
     intervals,
     note: joinNotes([...model.notes, ...polygonNotes(model), ...enclosed.notes, ...probeNotes]),
   };
-  const modes = modesOf(spectrum, count, locateProbesIn(setting.mesh));
+  const modes = modesOf(spectrum, count, locateProbesIn(setting.mesh), factors.upper - factors.lower);
   const mesh = analysis.coarse.meshWithNamedGroups(setting);
   return withMode({ row, remedy: enclosed.shortfall?.remedy, model, setting, mesh, modes }, mode);
 }

@@ -245,5 +245,5 @@ function placementOf(mesh: Mesh, cell: number, { diffusion }: Material, staysDis
 export function orderOfEigenvalues(inL2: ExpectedOrder): ExpectedOrder {
   if (!inL2.order) return inL2;
   const order = Math.max(inL2.order, 2 * (inL2.order - 1));
-  return { order, note: inL2.note && `${inL2.note} That is in L2, and leaves the eigenvalues the order ${order}.` };
+  return { order, note: inL2.note && `${inL2.note} Those are orders in L2; the eigenvalues have order ${order}.` };
 }

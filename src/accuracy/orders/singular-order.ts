@@ -18,7 +18,6 @@ import type { Expression } from '../../formula/tree.js';
 import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { rightSideOf } from '../../poisson/problem/coefficients.js';
-import type { Material } from '../../poisson/problem/problem.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { snapToFraction } from '../singularities/powers.js';
 import { isSamePlace } from '../singularities/same-place.js';
@@ -132,13 +131,10 @@ function switchesInsideCells({ problem, mesh, materials }: Setting): Singularity
   };
 
   const isAnyCell = (): boolean => true;
-  const diffusionText = ({ diffusion }: Material): string => JSON.stringify(diffusion.entries);
-  // The border of a region crosses cells only if a predicate, its `where`, defines it.
-  for (const { where, material } of problem.regions) {
-    if (!where) continue;
-    const diffusionJumps = materials.list.some((neighbour) => diffusionText(neighbour) !== diffusionText(material));
-    const crossedCell = findCutCell(where.expression, mesh, isAnyCell);
-    addLineThrough(crossedCell, diffusionJumps ? EXPONENT_AT_DIFFUSION_JUMP : EXPONENT_AT_SOURCE_JUMP);
+  // The border of a region crosses cells only if a predicate, its `where`, defines it. Each cell then takes the material
+  // at its centre. That moves the border by about h, which costs as much as a jump of K does, whichever datum differs.
+  for (const { where } of problem.regions) {
+    if (where) addLineThrough(findCutCell(where.expression, mesh, isAnyCell), EXPONENT_AT_DIFFUSION_JUMP);
   }
 
   materials.list.forEach((material, index) => {

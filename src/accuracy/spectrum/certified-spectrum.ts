@@ -53,8 +53,8 @@ const AFFORDABLE_SHARE = 1 / 2;
 const MIN_PIVOT = 0;
 
 /** How many eigenvalues to compute at first, so that a gap is likely to be among those past the wanted ones. */
-export const countWithSpares = (wanted: number): number =>
-  Math.min(LIMITS.eigenvalues, wanted + 5 + Math.floor(wanted / 5));
+export const countWithSpares = (requested: number): number =>
+  Math.min(LIMITS.eigenvalues, requested + 5 + Math.floor(requested / 5));
 
 export class CertifiedSpectrum implements Certified {
   readonly spectrum: Spectrum;
@@ -69,17 +69,17 @@ export class CertifiedSpectrum implements Certified {
   /** The trial functions whose eigenvalues are not 0, each with its certificate. */
   private readonly certified: readonly (TrialFunction & Certificate)[];
 
-  /** Encloses at least the `wanted` lowest eigenvalues. The `previous` solve may show where the gap above them is. */
+  /** Encloses at least the `requested` lowest eigenvalues. The `previous` solve may show where the gap above them is. */
   constructor(
     readonly setting: Setting,
     readonly degree: number,
-    wanted: number,
+    requested: number,
     previous?: CertifiedSpectrum,
   ) {
     checkFormIsKnown(weakFormOf(setting), setting);
     const spaces = modalSpacesOf(degree);
     const knownGap = previous?.hasSettledGap ? previous.gap : undefined;
-    const { spectrum, gap } = solvePastGap(setting, lagrangeSpaceOn(setting.mesh, spaces), wanted, knownGap);
+    const { spectrum, gap } = solvePastGap(setting, lagrangeSpaceOn(setting.mesh, spaces), requested, knownGap);
     const certifier = new Certifier(setting, spaces, pullBackCells(setting, degree), spectrum.pureNeumann);
     const functions = ritzFunctionsOf(spectrum, certifier, gap.count);
     this.spectrum = spectrum;
@@ -144,19 +144,19 @@ export class CertifiedSpectrum implements Certified {
 function solvePastGap(
   setting: Setting,
   space: BasisSpace,
-  wanted: number,
+  requested: number,
   knownGap?: Gap,
 ): { spectrum: Spectrum; gap: Gap } {
   const place = setting.problem.eigenvalues?.place ?? setting.problem.place;
-  let count = knownGap ? knownGap.count + 1 : countWithSpares(wanted);
+  let count = knownGap ? knownGap.count + 1 : countWithSpares(requested);
   for (let requiredWidth = knownGap ? knownGap.relativeWidth / 2 : FAIR_GAP; ; requiredWidth = MIN_GAP) {
     const spectrum = solveSpectrum(setting, space, { count, place }, { method: 'direct', tolerance: SOLVER_TOLERANCE });
-    const gap = bestGapOf(spectrum.values, wanted);
+    const gap = bestGapOf(spectrum.values, requested);
     const largerCount = Math.min(2 * count, LIMITS.eigenvalues, spectrum.unknowns);
     if (gap.relativeWidth >= (largerCount > count ? requiredWidth : MIN_GAP)) return { spectrum, gap };
     if (largerCount === count) {
       throw new SolveError(
-        `the eigenvalues from number ${wanted} to ${count} are all but equal, and bounds need a gap among them; ` +
+        `the eigenvalues from number ${requested} to ${count} are all but equal, and bounds need a gap among them; ` +
           'use run, or solve equal parts of the domain one at a time.',
       );
     }
@@ -164,9 +164,9 @@ function solvePastGap(
   }
 }
 
-function bestGapOf(values: readonly number[], wanted: number): Gap {
-  const gaps = times(values.length - wanted, (k): Gap => {
-    const count = wanted + k;
+function bestGapOf(values: readonly number[], requested: number): Gap {
+  const gaps = times(values.length - requested, (k): Gap => {
+    const count = requested + k;
     const width = values[count] - values[count - 1];
     // Two eigenvalues 0 give 0/0.
     return { count, threshold: values[count - 1] + THRESHOLD_SHARE * width, relativeWidth: width / values[count] || 0 };

@@ -54,8 +54,9 @@ export function eigenvalueErrorsOf(analysis: ProblemAnalysis, { values, roundOff
   }
   const errors = errorsAgainst(known, MIN_RATIO);
   const notes = [...known.notes];
-  if (errors.includes(null))
+  if (errors.includes(null)) {
     notes.push('No error is given that is too small to tell from round-off or from that of the true value.');
+  }
   if (errors.length > 0 && errors.length < values.length) {
     notes.push(
       `The true spectrum is not known, so only its lowest ${errors.length} eigenvalues are enclosed and give errors.`,

@@ -48,8 +48,9 @@ class IndefiniteFactors extends SparseCholesky {
     const { columnStart, rank } = this.symbolic;
     const diagonal = pivots.map(Math.abs);
     for (let j = 0; j < pivots.length; j++) {
-      for (let p = columnStart[j]; p < columnStart[j + 1]; p++)
+      for (let p = columnStart[j]; p < columnStart[j + 1]; p++) {
         diagonal[rowOf[p]] += lower[p] ** 2 * Math.abs(pivots[j]);
+      }
     }
     return diagonal.map((_, row) => BACKWARD_ERROR * diagonal[rank[row]]);
   }

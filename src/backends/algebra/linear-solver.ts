@@ -130,7 +130,7 @@ export class LinearSolver {
 }
 
 /** About as many iterations as the direct solver costs: its work grows as n^1.5, and that of an iteration as n. */
-export function iterationsBeforeFallback(rows: number): number {
+function iterationsBeforeFallback(rows: number): number {
   return MIN_ITERATIONS_BEFORE_FALLBACK + Math.round(Math.sqrt(rows) / 4);
 }
 

@@ -192,3 +192,9 @@ export function takeRows(workspace: Workspace, matrix: RowMatrix, rowAt: Int32Ar
   workspace.release(oldStarts, oldEnds);
   return { rows, columns: matrix.columns, arrays: [starts, ends, indices, values] };
 }
+
+export function diagonalOfRows({ rows, arrays: [starts, , indices, values] }: RowMatrix): Float64Array {
+  const diagonal = floats(rows);
+  for (let i = 0; i < rows; i++) diagonal[i] = values[indices.indexOf(i, starts[i])];
+  return diagonal;
+}

@@ -12,7 +12,10 @@ const LINE_ENTRIES = 8;
 const MAX_PRODUCT_RANGES = 32;
 const MIN_RANGE_LENGTH = 8 * TILE_LENGTH;
 
-/** A sparse matrix with what it takes to apply it to differences; see the kernel `applyRowsToBlock`. */
+/**
+ * A sparse matrix, each row of which is applied to the differences of a vector's entries from that row's own. Where K
+ * is high a function hardly varies, and a plain product would lose that variation to round-off.
+ */
 export interface BlockOperator {
   readonly matrix: RowMatrix;
   /** The coefficients of the function 1, and the matrix times them. With zeros in both, the product is the plain one. */
@@ -42,6 +45,10 @@ export class Block {
   /** The part of this block that starts with the vector of an index. */
   from(index: number): Block {
     return new Block(this.workspace, this.length, this.stride, this.entries.subarray(index * this.stride));
+  }
+
+  release(): void {
+    this.workspace.release(this.entries);
   }
 
   /** Writes the products of a matrix with the first `count` vectors into another block. */

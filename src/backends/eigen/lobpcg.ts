@@ -10,6 +10,7 @@
 import { dot } from '../../base/arrays.js';
 import { SolveError } from '../../base/errors.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
+import { diagonalOfRows } from '../algebra/rows.js';
 import { fillAtRandom, maxNorm } from '../algebra/vectors.js';
 import { rangeBounds } from '../kernels/ranges.js';
 import type { Workspace } from '../kernels/workspace.js';
@@ -24,6 +25,11 @@ export interface Pencil {
   readonly zeroCount: number;
 }
 
+/** A preconditioner for A + σ·M, with its σ. */
+export interface ShiftedInverse extends Preconditioner {
+  readonly shift: number;
+}
+
 /** The vectors that the method holds for each one of its block: in X, P and W, and a product with a matrix. */
 export const VECTORS_PER_COLUMN = 4;
 /** A vector of the span is left out if less than this share of its squared norm is independent of those before it. */
@@ -32,8 +38,6 @@ const MIN_INDEPENDENT_SHARE = 1e-10;
 const MAX_DRIFT = 1e-12;
 /** The shift of the Rayleigh–Ritz problem, as a share of its highest wanted eigenvalue. */
 const RITZ_SHIFT_SHARE = 1e-3;
-/** The estimates count on at least this relative gap to the eigenvalues beyond the block, which may have none. */
-const MIN_RELATIVE_GAP = 1e-3;
 
 /** The number of vectors with which to iterate for so many eigenvalues. */
 export const blockSizeFor = (count: number): number => count + 3 + Math.floor(count / 5);
@@ -44,7 +48,6 @@ export class Lobpcg {
   readonly values: Float64Array;
   /** The estimated relative error of each, when it was last examined. */
   private readonly errors: Float64Array;
-  private readonly size: number;
   /** X, then P, then W. */
   private readonly span: Block;
   private readonly products: Block;
@@ -56,33 +59,44 @@ export class Lobpcg {
   /** Their relative round-off, which grows wherever terms cancel in a combination. */
   private drift = Number.EPSILON;
 
-  /** Starts the search for the lowest `count` eigenvalues. */
+  /** Starts the search for the lowest `count` eigenvalues, with a block of `size` vectors. */
   constructor(
     private readonly pencil: Pencil,
     private readonly count: number,
-    preconditioner: Preconditioner,
+    readonly size: number,
+    preconditioner: ShiftedInverse,
   ) {
-    const { workspace, mass } = pencil;
+    const { workspace, stiffness, mass } = pencil;
     const length = mass.matrix.rows;
-    const size = blockSizeFor(count);
-    this.size = size;
     this.values = new Float64Array(size);
     this.errors = new Float64Array(size).fill(Infinity);
     this.span = Block.reserve(workspace, length, (VECTORS_PER_COLUMN - 1) * size);
     this.products = Block.reserve(workspace, length, size);
 
-    // One step of inverse iteration makes random vectors smooth.
+    // Random vectors with the same energy in each unknown are independent at any contrast. A step of inverse iteration
+    // makes smooth ones of them, which take the place of W.
     const { span, products } = this;
-    for (let j = 0; j < size; j++) fillAtRandom(span.vector(j), j);
-    span.multiply(mass, size, products);
+    const scales = diagonalOfRows(stiffness.matrix).map((entry) => 1 / Math.sqrt(entry));
     for (let j = 0; j < size; j++) {
       const x = span.vector(j);
-      preconditioner.apply(products.vector(j), x);
-      workspace.run('copyScaled', rangeBounds(length), x, 1 / maxNorm(workspace, x), x);
+      fillAtRandom(x, j);
+      for (let i = 0; i < length; i++) x[i] *= scales[i];
     }
     this.extendProjections(0, size);
-    this.values.set(this.rayleighQuotients().sort());
-    this.takeRitzVectors(0);
+    for (let j = 0; j < size; j++) {
+      // The last products were those with M.
+      const smooth = span.vector(size + j);
+      preconditioner.apply(products.vector(j), smooth);
+      workspace.run('copyScaled', rangeBounds(length), smooth, scales[0] / maxNorm(workspace, smooth), smooth);
+    }
+    this.extendProjections(size, size);
+    this.takeRitzVectors(0, Math.max(0, preconditioner.shift));
+  }
+
+  /** Frees the vectors. */
+  release(): void {
+    this.span.release();
+    this.products.release();
   }
 
   /** The largest estimated relative error of a wanted eigenvalue. */
@@ -96,10 +110,19 @@ export class Lobpcg {
   }
 
   /** Iterates until the `error` is within a tolerance, but no more than so many times. Returns whether it is. */
-  iterate(preconditioner: Preconditioner, tolerance: number, maxIterations: number): boolean {
-    const { size, count } = this;
+  iterate(preconditioner: ShiftedInverse, tolerance: number, maxIterations: number): boolean {
+    const { size, count, values, errors } = this;
+    const firstUnconverged = (): number => {
+      this.findDirections(preconditioner);
+      return errors.findIndex((error, j) => j >= count || !(error <= tolerance));
+    };
     for (let step = 0; ; step++) {
-      const unconverged = this.precondition(preconditioner, tolerance);
+      let unconverged = firstUnconverged();
+      if (unconverged >= count && this.firstActive > 0) {
+        // An eigenvalue that was found late may have pushed in among the locked ones, so those are examined again.
+        this.firstActive = 0;
+        unconverged = firstUnconverged();
+      }
       if (unconverged >= count) return true;
       if (step === maxIterations) return false;
       this.iterations++;
@@ -110,16 +133,12 @@ export class Lobpcg {
       }
       this.extendProjections(size + this.stepCount, size - this.firstActive);
       this.firstActive = unconverged;
-      this.takeRitzVectors(size - unconverged);
+      this.takeRitzVectors(size - unconverged, RITZ_SHIFT_SHARE * values[size - 1]);
     }
   }
 
-  /**
-   * Writes W for the active vectors, estimates their errors, and returns the index of the first that is above the
-   * tolerance. The others may have changed places with a vector that was still on its way down, so before all are
-   * declared to have converged, the locked ones are examined again.
-   */
-  private precondition(preconditioner: Preconditioner, tolerance: number): number {
+  /** Writes W for the vectors that are not locked, and brings their values and errors up to date. */
+  private findDirections(preconditioner: ShiftedInverse): void {
     const { pencil, span, products, values, errors, size, firstActive } = this;
     const { workspace, stiffness, mass, zeroCount } = pencil;
     const bounds = rangeBounds(span.length);
@@ -127,21 +146,25 @@ export class Lobpcg {
     const directions = span.from(size + this.stepCount);
     active.multiply(stiffness, size - firstActive, products);
     active.multiply(mass, size - firstActive, directions);
+    const { shift } = preconditioner;
     const highest = values[size - 1];
+    const innerProduct = (x: Float64Array, y: Float64Array): number => workspace.run('dotProduct', bounds, x, y);
     for (let j = firstActive; j < size; j++) {
+      // These hold A·x and M·x at first.
       const residual = products.vector(j - firstActive);
       const direction = directions.vector(j - firstActive);
-      workspace.run('addScaled', bounds, residual, -values[j], direction);
+      const value = innerProduct(span.vector(j), residual) / innerProduct(span.vector(j), direction);
+      workspace.run('addScaled', bounds, residual, -value, direction);
       preconditioner.apply(residual, direction);
-      // The error of a Ritz value is about rᵀ·A⁻¹·r over the relative gap. An eigenvalue 0 has no size of its own.
-      const energy = Math.abs(workspace.run('dotProduct', bounds, residual, direction));
-      const gap = Math.max(MIN_RELATIVE_GAP, 1 - values[j] / highest);
-      errors[j] = energy / (gap * Math.abs(j < zeroCount ? highest : values[j]));
+      values[j] = value;
+
+      // The residual bounds the error by itself, and by its square over the gap to the eigenvalues beyond the block
+      // (Kato and Temple). An eigenvalue 0 has no size of its own to measure that against.
+      const energy = Math.abs(innerProduct(residual, direction));
+      const relativeGap = Math.max(0, (highest - value) / (highest + shift));
+      const error = energy === 0 ? 0 : Math.min(Math.sqrt(energy * Math.abs(value + shift)), energy / relativeGap);
+      errors[j] = error / Math.abs(j < zeroCount ? highest : value);
     }
-    const unconverged = errors.findIndex((error, j) => j >= this.count || !(error <= tolerance));
-    if (unconverged < this.count || firstActive === 0) return unconverged;
-    this.firstActive = 0;
-    return this.precondition(preconditioner, tolerance);
   }
 
   /** Extends the matrices of A and M from the first `known` vectors of the span to so many further ones. */
@@ -150,8 +173,9 @@ export class Lobpcg {
     const total = known + further;
     this.projections = [pencil.stiffness, pencil.mass].map((operator, k) => {
       const projection = new Float64Array(total * total);
-      for (let i = 0; i < known; i++)
+      for (let i = 0; i < known; i++) {
         projection.set(this.projections[k].subarray(i * known, (i + 1) * known), i * total);
+      }
       span.from(known).multiply(operator, further, products);
       projection.set(span.innerProducts(total, products, further), known * total);
       for (let i = known; i < total; i++) {
@@ -163,12 +187,11 @@ export class Lobpcg {
 
   /**
    * Solves the Rayleigh–Ritz problem on the span. X becomes its lowest eigenvectors, and P the parts of the last
-   * `stepCount` of these that do not come from the old X.
+   * `stepCount` of these that do not come from the old X. `shift` is that of the `DensePencil`.
    */
-  private takeRitzVectors(stepCount: number): void {
+  private takeRitzVectors(stepCount: number, shift: number): void {
     const { size, values, projections } = this;
     const [stiffness, mass] = projections;
-    const shift = RITZ_SHIFT_SHARE * values[size - 1];
     const ritz = new DensePencil(orderOf(mass), stiffness, mass, { shift, minPivot: MIN_INDEPENDENT_SHARE });
     if (ritz.rank < size) {
       throw new SolveError(

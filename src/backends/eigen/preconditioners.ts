@@ -1,5 +1,6 @@
-// Two approximations to (A + σ·M)⁻¹ for an eigensolver, which works on all the unknowns, those inside cells included.
+// Approximations to (A + σ·M)⁻¹ for an eigensolver, which works on all the unknowns, those inside cells included.
 
+import { SolveError } from '../../base/errors.js';
 import { KernelCholesky } from '../algebra/cholesky.js';
 import type { Preconditioner } from '../algebra/conjugate-gradients.js';
 import { minimumDegree } from '../algebra/minimum-degree.js';
@@ -10,10 +11,10 @@ import { expand, restrict } from '../assembly/constrained-vectors.js';
 import { condenseLoad, recoverInterior } from '../assembly/residual.js';
 import { rangeBounds } from '../kernels/ranges.js';
 import { linearSystem } from '../solver/linear-system.js';
-import type { Pencil } from './lobpcg.js';
+import type { Pencil, ShiftedInverse } from './lobpcg.js';
 
 /** The exact inverse. It throws a `SolveError` unless the shift σ is above −λ₁. */
-export function shiftedInverse({ workspace, stiffness, mass }: Pencil, shift: number): Preconditioner {
+export function shiftedInverse({ workspace, stiffness, mass }: Pencil, shift: number): ShiftedInverse {
   const matrix = workspace.scoped(() => {
     const [starts, ends, indices, values] = mass.matrix.arrays;
     const scaled = workspace.copy(values);
@@ -21,14 +22,15 @@ export function shiftedInverse({ workspace, stiffness, mass }: Pencil, shift: nu
     const shiftedMass = { ...mass.matrix, arrays: [starts, ends, indices, scaled] as const };
     return toSparseMatrix(addRowMatrices(workspace, stiffness.matrix, shiftedMass));
   });
-  return new KernelCholesky(matrix, minimumDegree(matrix));
+  const factors = new KernelCholesky(matrix, minimumDegree(matrix));
+  return { shift, apply: (residual, correction) => factors.apply(residual, correction) };
 }
 
 /**
- * One multigrid cycle for a condensed system, with an exact solve for the dofs inside each cell. Those dofs are never
+ * One multigrid cycle for the condensed system of A + σ·M, with an exact solve for the dofs inside each cell. Those dofs are never
  * constrained, so they follow the system's own unknowns.
  */
-export function multigridOnAllUnknowns(condensed: ConstrainedSystem): Preconditioner {
+export function multigridOnAllUnknowns(condensed: ConstrainedSystem, shift: number): ShiftedInverse {
   const { system, constraints } = condensed;
   const { workspace, space, size } = system;
   const iteration = linearSystem(condensed).multigrid();
@@ -40,12 +42,13 @@ export function multigridOnAllUnknowns(condensed: ConstrainedSystem): Preconditi
     iteration.preconditioner.apply(orderedResidual, orderedCorrection);
     gather(workspace, orderedCorrection, 1, iteration.placeOf, correction);
   };
-  if (size === space.dofs) return { apply: cycle };
+  if (size === space.dofs) return { shift, apply: cycle };
 
   const { unknowns } = constraints;
   const load = workspace.floats(space.dofs);
   const coefficients = workspace.floats(space.dofs);
   return {
+    shift,
     apply(residual, correction) {
       load.fill(0, 0, size).set(residual.subarray(unknowns), size);
       condenseLoad(system, load);
@@ -58,4 +61,30 @@ export function multigridOnAllUnknowns(condensed: ConstrainedSystem): Preconditi
       correction.set(coefficients.subarray(size), unknowns);
     },
   };
+}
+
+/** A new shift is worth a factorisation if it brings the pole −σ this many times nearer to the lowest eigenvalue. */
+const MIN_GAIN_OF_SHIFT = 4;
+/** The pole keeps at least this share of the lowest eigenvalue away from it. */
+const MIN_RELATIVE_DISTANCE = 1e-7;
+
+/**
+ * The inverse whose pole −σ lies as far below the lowest Ritz value as the highest lies above it, if that is much
+ * nearer than the pole of `lastShift`. A factorisation fails if the pole has passed the true λ₁, and it then retreats.
+ */
+export function nearerInverse(pencil: Pencil, ritzValues: Float64Array, lastShift: number): ShiftedInverse | undefined {
+  const lowest = ritzValues[0];
+  const spread = Math.max(ritzValues[ritzValues.length - 1] - lowest, MIN_RELATIVE_DISTANCE * lowest);
+  for (
+    let distance = spread;
+    distance > 0 && MIN_GAIN_OF_SHIFT * distance < lowest + lastShift;
+    distance *= MIN_GAIN_OF_SHIFT
+  ) {
+    try {
+      return shiftedInverse(pencil, distance - lowest);
+    } catch (error) {
+      if (!(error instanceof SolveError)) throw error;
+    }
+  }
+  return undefined;
 }

@@ -48,7 +48,7 @@ export class OutputNames {
     private readonly parameters: ReadonlyMap<string, number>,
     probeNames: readonly (string | undefined)[],
     private readonly boundaryNames: () => readonly string[],
-    eigenvalueCount: number,
+    private readonly eigenvalueCount: number,
   ) {
     // A parameter with the name of an eigenvalue hides it.
     for (const name of times(eigenvalueCount, eigenvalueName)) if (!parameters.has(name)) this.add(figureMeaning(name));
@@ -83,7 +83,8 @@ export class OutputNames {
       },
       suggestedNames: () => {
         const spellings = [...meaningsBySpelling.keys()].filter((name) => !parameters.has(name));
-        return [...spellings, memberName(FLUX, 'NAME')];
+        if (this.eigenvalueCount === 0) return [...spellings, memberName(FLUX, 'NAME')];
+        return spellings.filter((name) => !FIGURES.some((figure) => figure.name === name));
       },
     };
   }

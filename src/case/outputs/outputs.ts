@@ -66,8 +66,9 @@ export function readOutputs(
       document.fail(path, 'an output is one number, so it cannot hold x or y; for u at a point, name a probe.');
     }
     const foreign = eigenvalues && [...variables].find((figure) => !isOfEigenproblem(figure));
-    if (foreign)
+    if (foreign) {
       document.fail(path, `an eigenvalue problem has no "${foreign}"; use eigenvalue_1 and so on, or probes.`);
+    }
     names.add({ kind: 'output', name, expression });
     return { name, expression, place: document.place(path) };
   });

@@ -18,14 +18,20 @@ export function readEigenvalueRequest(values: CaseValues): EigenvalueRequest | u
   const written = document.value.eigenvalues;
   if (written === undefined) return undefined;
   const isAll = findName(String(written).trim(), ['all']) !== undefined && !values.parameters.has(String(written));
-  return { count: isAll ? 'all' : values.count(PATH, written), place: document.place(PATH) };
+  const place = document.place(PATH);
+  try {
+    return { count: isAll ? 'all' : values.count(PATH, written), place };
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${error.message} For the whole spectrum, write all.`) : error;
+  }
 }
 
 /** Only an eigenvalue problem has a density. */
 export function readDensity(values: CaseValues, path: Path, written: Scalar | undefined): Formula | undefined {
   if (values.document.value.eigenvalues !== undefined) return values.formula(path, written ?? 1);
-  if (written !== undefined)
+  if (written !== undefined) {
     values.warnAt(path)('it has no effect without "eigenvalues"; add that key, or remove this.');
+  }
   return undefined;
 }
 

@@ -18,10 +18,10 @@ import { timePhase } from '../../base/phases.js';
 import { countWithNoun, integerText } from '../../base/text.js';
 import type { BasisSpace } from '../../bases/space.js';
 import { valuesOf } from '../../formula/formula.js';
+import { ONE } from '../../formula/tree.js';
 import { extentOf } from '../../meshing/queries/sizes.js';
 import { discretise, type Discrete } from '../discretise.js';
 import { massFormOf, weakFormOf } from '../forms.js';
-import { rightSideOf } from '../problem/coefficients.js';
 import type { EigenvalueRequest } from '../problem/problem.js';
 import type { Setting } from '../problem/setting.js';
 
@@ -92,7 +92,7 @@ function lowShiftOf({ mesh, samples }: Setting): number {
   let minQuotient = Infinity;
   for (const [material, { points }] of samples) {
     const [xx, , yy] = material.diffusion.entries.map((expression) => valuesOf({ expression }, points));
-    valuesOf(rightSideOf(material), points).forEach((density, q) => {
+    valuesOf(material.density ?? { expression: ONE }, points).forEach((density, q) => {
       minQuotient = Math.min(minQuotient, Math.min(xx[q], yy[q]) / density);
     });
   }

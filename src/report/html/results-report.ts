@@ -56,8 +56,12 @@ function mainCharts(rows: readonly Row[], title: string): Markup[] {
   const ofSweeps = sweepCharts(rows, errorCurves);
   const others = [...spectrumCharts(rows), ...ofSweeps];
   // A sweep or a spectrum on a single mesh has no convergence to show.
-  if (others.length > 0 && rows.every(({ level }) => level === rows[0].level && (level === 0 || ofSweeps.length === 0)))
+  if (
+    others.length > 0 &&
+    rows.every(({ level }) => level === rows[0].level && (level === 0 || ofSweeps.length === 0))
+  ) {
     return others;
+  }
   const hasErrors = errorCurves.curves.length > 0;
   return [hasErrors ? convergenceChart(errorCurves, 'dofs', title) : mainFigureChart(rows, title), ...others];
 }

@@ -12,7 +12,7 @@ import { MAX_GRADIENT, MAX_U, MIN_U, type FigureName } from '../../poisson/figur
 import { errorBaselineOf } from '../../study/jobs/error-baseline.js';
 import type { Outcome } from '../../study/jobs/job.js';
 import { withMode } from '../../study/jobs/modes.js';
-import { isRepeated, LISTED_EIGENVALUES } from '../../study/rows/eigenvalues.js';
+import { LISTED_EIGENVALUES } from '../../study/rows/eigenvalues.js';
 import type { Row } from '../../study/rows/row.js';
 import { linePlot } from '../charts/line-plot.js';
 import { drawingInFrame, pictureOfDrawing, type Drawing } from '../svg/drawing.js';
@@ -164,7 +164,7 @@ export function solutionDrawing(outcome: Drawable, options: PictureOptions, fram
 
 function colouringOf(outcome: Drawable, show: 'u' | 'gradient' | 'error'): Colouring {
   if (show === 'u' && outcome.modes) {
-    const caveat = isRepeated(outcome.row, Number(outcome.row.mode)) ? ', one of many for this λ' : '';
+    const caveat = outcome.modes.isRepeated(Number(outcome.row.mode)) ? ', one of many for this λ' : '';
     return {
       name: `u with ∫ρu² = 1${caveat}. Black: its nodal lines`,
       quantity: SOLUTION_VALUE,

@@ -9,22 +9,20 @@ import type { Raster } from './raster.js';
 
 /** Where a function stays below this share of its largest size, its sign may be the solver's error, and has no line. */
 const MIN_RELATIVE_SIZE = 1e-4;
+/** The offsets of the pixels beside a point, in each direction. */
+const NEARBY = [-1, 0, 1];
 
 /** The lines as SVG path data, for a raster that fills a box of the picture. */
 export function nodalLines({ width, height, channels, isInside, low, high }: Raster, box: PixelBox): string {
   const [values] = channels;
   const minSize = MIN_RELATIVE_SIZE * Math.max(-low, high);
-  // A contour is closed along the border of the domain or of the raster, which is no nodal line. Each of its points
-  // lies between the centres of two pixels, which are at half-integers.
-  const isNodal = ([i, j]: number[]): boolean => {
-    const columns = [Math.floor(i - 0.5), Math.ceil(i - 0.5)];
-    const rows = [Math.floor(j - 0.5), Math.ceil(j - 0.5)];
-    if (columns[0] < 0 || rows[0] < 0 || columns[1] >= width || rows[1] >= height) return false;
-    const pixels = [rows[0] * width + columns[0], rows[1] * width + columns[1]];
-    // A line may run through the very centre of a pixel, so its size is read beside it too.
-    const [pixel] = pixels;
-    const isLarge = [1, -1, width, -width].some((step) => Math.abs(values[pixel + step]) > minSize);
-    return isLarge && pixels.every((neighbour) => isInside[neighbour]);
+  const valueAt = (column: number, row: number): number =>
+    column >= 0 && column < width && isInside[row * width + column] ? values[row * width + column] : NaN;
+  // A contour is closed along the border of the domain, and also runs where the function only comes down to 0. Neither
+  // is a nodal line, which has both signs beside it. The centres of the pixels are at half-integers.
+  const isNodal = (i: number, j: number): boolean => {
+    const nearby = NEARBY.flatMap((dj) => NEARBY.map((di) => valueAt(Math.floor(i) + di, Math.floor(j) + dj)));
+    return nearby.some((value) => value > minSize) && nearby.some((value) => value < -minSize);
   };
 
   // d3 is declared to take a plain array, but only indexes it.
@@ -33,9 +31,9 @@ export function nodalLines({ width, height, channels, isInside, low, high }: Ras
   for (const ring of contours().size([width, height]).contour(samples, 0).coordinates.flat()) {
     lines.push([]);
     for (const [i, j] of ring) {
-      if (isNodal([i, j]))
+      if (isNodal(i, j)) {
         lines[lines.length - 1].push([box.x + (i * box.width) / width, box.y + (j * box.height) / height]);
-      else if (lines[lines.length - 1].length > 0) lines.push([]);
+      } else if (lines[lines.length - 1].length > 0) lines.push([]);
     }
   }
   return lines

@@ -5,13 +5,7 @@
 
 import { groupBy } from '../../base/arrays.js';
 import { countWithNoun } from '../../base/text.js';
-import {
-  isRepeated,
-  isWholeSpectrum,
-  LISTED_EIGENVALUES,
-  lowestEigenvalueRateOf,
-  sideOf,
-} from '../../study/rows/eigenvalues.js';
+import { isWholeSpectrum, LISTED_EIGENVALUES, lowestEigenvalueRateOf, sideOf } from '../../study/rows/eigenvalues.js';
 import { TIE_TOLERANCE } from '../../study/rows/rank.js';
 import { isAdaptiveStep, isErrorRoundOff } from '../../study/rows/rates.js';
 import { figureOf } from '../../study/rows/row-figures.js';
@@ -80,9 +74,6 @@ function eigenvalueNotes(rows: readonly Row[]): string[] {
   if (probed.length > 0) {
     const caveat = probed[0].intervals ? ' They have no error bars.' : '';
     notes.push(`The probes are of mode ${probed[0].mode}, scaled so that ∫ρu² = 1.${caveat}`);
-    if (probed.some((row) => isRepeated(row, Number(row.mode)))) {
-      notes.push('Its eigenvalue is repeated, so that mode is only one of many combinations.');
-    }
   }
   return notes;
 }

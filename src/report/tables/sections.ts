@@ -70,8 +70,9 @@ function tablesOfCase(rows: Row[]): Table[] {
   const [first] = rows;
   const isEigenproblem = rows.some(({ eigenvalues }) => eigenvalues);
   if (first.job !== null) return isEigenproblem ? eigenvalueStudyTables(rows) : studyTables(rows);
-  if (rows.length > 1 || first.rank !== null)
+  if (rows.length > 1 || first.rank !== null) {
     return isEigenproblem ? eigenvalueComparisonTables(rows) : comparisonTables(rows);
+  }
   // Only a row of the `solve` command has `intervals`, which are error bars.
   if (first.intervals) {
     // An eigenfunction has no error bars, so its probes are listed as those of any solve are.

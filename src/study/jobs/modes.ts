@@ -3,7 +3,7 @@
 // Each is scaled so that ∫ρ·u² = 1.
 
 import type { OffsetField } from '../../backends/assembly/field.js';
-import { largestMagnitude, times } from '../../base/arrays.js';
+import { sumOf, times } from '../../base/arrays.js';
 import { InputError, type Warn } from '../../base/errors.js';
 import { countWithNoun } from '../../base/text.js';
 import type { Model } from '../../case/case.js';
@@ -18,7 +18,7 @@ import type { Solved } from '../../poisson/figures/solved.js';
 import type { Setting } from '../../poisson/problem/setting.js';
 import { solutionOf } from '../../solution/field-solution.js';
 import { valuesAt, type Solution } from '../../solution/solution.js';
-import type { Row } from '../rows/row.js';
+import { joinNotes, type Row } from '../rows/row.js';
 import { describeProbe } from './measure.js';
 import { bindOutputs, evaluateOutputs } from './outputs.js';
 
@@ -26,7 +26,9 @@ export interface Modes {
   readonly count: number;
   /** The eigenfunction with a number, from 1. */
   fieldOf(mode: number): OffsetField;
-  /** Where the probes lie in its mesh. */
+  /** Whether its eigenvalue is seen to be repeated, so that it is only one of many. */
+  isRepeated(mode: number): boolean;
+  /** Where the probes lie in the mesh. */
   readonly probeLocations: readonly Location[];
 }
 
@@ -40,11 +42,19 @@ interface Eigensolve {
 
 /** The sign of a mode is read at so many points of the domain's bounding box. */
 const SIGN_POINTS = 40;
-/** It is that of the first value with at least this share of the largest, which no symmetry is likely to give exactly. */
-const DECISIVE_SHARE = 0.37;
+/** It is that of the sum of those values, each of which weighs this share of the one before, so that few cancel. */
+const WEIGHT_RATIO = 0.6;
+/** Computed eigenvalues that differ by less than this share count as one that is repeated. */
+const REPEAT_TOLERANCE = 1e-7;
+const REPEAT_NOTE = 'The probes are of a mode whose eigenvalue is repeated, so it is only one of many combinations.';
 
-/** The first `count` modes of a spectrum. */
-export function modesOf(spectrum: Spectrum, count: number, probeLocations: readonly Location[]): Modes {
+/** The first `count` modes of a spectrum. If its eigenvalues have intervals, those have the `relativeWidth`. */
+export function modesOf(
+  spectrum: Spectrum,
+  count: number,
+  probeLocations: readonly Location[],
+  relativeWidth = 0,
+): Modes {
   const locations = signLocations(spectrum.setting.mesh);
   return {
     count,
@@ -52,15 +62,20 @@ export function modesOf(spectrum: Spectrum, count: number, probeLocations: reado
     fieldOf(mode) {
       const field = spectrum.eigenfunction(mode - 1);
       const solution = solutionOf(field);
-      const values = locations.map((location) => valuesAt(solution, location)[0]);
-      const decisive = values.find((value) => Math.abs(value) >= DECISIVE_SHARE * largestMagnitude(values));
-      return Number(decisive) < 0 ? { ...field, coefficients: field.coefficients.map((value) => -value) } : field;
+      const sum = sumOf(locations.entries(), ([k, location]) => WEIGHT_RATIO ** k * valuesAt(solution, location)[0]);
+      return sum < 0 ? { ...field, coefficients: field.coefficients.map((value) => -value) } : field;
+    },
+    isRepeated(mode) {
+      const values = [...spectrum.values, spectrum.nextValue ?? NaN];
+      const value = values[mode - 1];
+      const tolerance = Math.max(REPEAT_TOLERANCE, relativeWidth) * value;
+      return [values[mode - 2], values[mode]].some((neighbour) => Math.abs(neighbour - value) <= tolerance);
     },
   };
 }
 
 /**
- * Points that do not depend on the mesh, so that a mode has the same sign with every basis and on every level. They are
+ * Points that do not depend on the mesh, so that a mode keeps its sign from one basis or level to the next. They are
  * a Kronecker sequence, with the centre of a cell in case all of those miss the domain.
  */
 function signLocations(mesh: Mesh): Location[] {
@@ -95,7 +110,9 @@ export function withMode<T extends Eigensolve>(
     ...describeProbe(model.probes[k], location, solution),
     u: valuesAt(solution, location)[0],
   }));
-  const row = { ...solve.row, mode, probes };
+  const notes = solve.row.note?.split('\n').filter((note) => note !== REPEAT_NOTE) ?? [];
+  if (probes.length > 0 && modes.isRepeated(mode)) notes.push(REPEAT_NOTE);
+  const row = { ...solve.row, mode, probes, note: joinNotes(notes) };
   // The outputs of a row with error bars come from those.
   if (!row.intervals) row.outputs = evaluateOutputs(bindOutputs(model, setting), row, warn);
   return { ...solve, row, solution, expansion: { field } };

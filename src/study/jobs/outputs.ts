@@ -7,7 +7,7 @@ import type { Model } from '../../case/case.js';
 import { spellingInFormulas } from '../../case/outputs/output-names.js';
 import type { Output } from '../../case/outputs/outputs.js';
 import { replaceVariables, valueWith, variable, variablesIn, type Expression } from '../../formula/tree.js';
-import { BOUNDARY_FAMILIES, FLOATING, FLUX, memberName } from '../../poisson/figures/catalogue.js';
+import { BOUNDARY_FAMILIES, EIGENVALUE, FLOATING, FLUX, memberName } from '../../poisson/figures/catalogue.js';
 import { namedEdges } from '../../poisson/figures/fluxes.js';
 import { isMemberOf } from '../../poisson/figures/names.js';
 import type { Setting } from '../../poisson/problem/setting.js';
@@ -49,8 +49,13 @@ export function evaluateOutputs(outputs: readonly Output[], figures: Partial<Row
   for (const { name, expression, place } of outputs) {
     const inputs = [...variablesIn(expression)].map((figure) => [figure, figureOf(figures, figure) ?? NaN]);
     const value = valueWith(expression, Object.fromEntries(inputs));
+    const lacking = [...variablesIn(expression)].find(
+      (figure) => isMemberOf(EIGENVALUE, figure) && figureOf(figures, figure) === null,
+    );
     if (Number.isFinite(value)) {
       values.set(name, value);
+    } else if (lacking) {
+      warn(`${place}: this basis has no ${lacking} on this mesh, so the output is left out; use more cells.`);
     } else {
       warn(
         `${place}: it comes to ${value}, so it is left out; ` +

@@ -1,13 +1,10 @@
 // What the lists of an eigenvalue problem come to in a row, which holds the results of one solve.
 
 import { largestMagnitude } from '../../base/arrays.js';
-import { eigenvalueName } from '../../poisson/figures/names.js';
 import type { Row } from './row.js';
 
 /** Tables list so many eigenvalues of a long list, the lowest. A whole spectrum is judged by those alone. */
 export const LISTED_EIGENVALUES = 12;
-/** Computed eigenvalues that differ by less than this share count as one that is repeated. */
-const REPEAT_TOLERANCE = 1e-7;
 
 /** Whether a row has all the eigenvalues of its space. */
 export const isWholeSpectrum = ({ eigenvalues, unknowns }: Row): boolean => eigenvalues?.length === unknowns;
@@ -40,13 +37,4 @@ export function sideOf(rows: readonly Row[]): 'above' | 'below' | 'both sides' |
   if (hasAbove && hasBelow) return 'both sides';
   if (hasAbove) return 'above';
   return hasBelow ? 'below' : undefined;
-}
-
-/** Whether the eigenvalue of a mode, numbered from 1, is seen to be repeated. Its eigenfunction is then one of many. */
-export function isRepeated({ eigenvalues, intervals }: Row, mode: number): boolean {
-  const values = eigenvalues ?? [];
-  const interval = intervals?.[eigenvalueName(mode - 1)];
-  const width = interval ? Number(interval.upper) - Number(interval.lower) : 0;
-  const tolerance = Math.max(width, REPEAT_TOLERANCE * values[mode - 1]);
-  return [values[mode - 2], values[mode]].some((neighbour) => Math.abs(neighbour - values[mode - 1]) <= tolerance);
 }

@@ -51,6 +51,8 @@ class JobCollector {
   private readonly jobOfSolve = new Map<string, number>();
   /** For each case, the checksum of its problem and the file in which that was first seen. */
   private readonly problemOfCase = new Map<string, { path: string; checksum: string | null }>();
+  /** The mode of the rows of eigenvalue problems, and the file in which that was first seen. */
+  private firstMode?: { path: string; mode: number };
 
   constructor(private readonly firstFile: FileRows) {
     this.jobCount = Number(firstFile.rows[0].jobs);
@@ -67,6 +69,7 @@ class JobCollector {
       throw differentStudies(path, this.firstFile.path, `they have ${jobs} and ${this.jobCount} jobs`);
     }
     this.checkProblem(path, row);
+    this.checkMode(path, row);
     this.checkNumbering(path, job, row);
 
     const earlier = this.jobs.get(job);
@@ -85,6 +88,13 @@ class JobCollector {
     } else if (firstSeen.checksum !== row.problem) {
       throw differentStudies(path, firstSeen.path, `${row.case} was changed between them`);
     }
+  }
+
+  private checkMode(path: string, { mode }: Row): void {
+    if (mode === null) return;
+    this.firstMode ??= { path, mode };
+    if (mode === this.firstMode.mode) return;
+    throw differentStudies(path, this.firstMode.path, `they are of the modes ${mode} and ${this.firstMode.mode}`);
   }
 
   /** A job number must stand for the same solve in every file, and a solve must have the same number. */
