@@ -6,8 +6,10 @@ import { separableSpectrum } from '../../src/accuracy/spectrum/separable.js';
 import { modelOf } from '../../src/case/case.js';
 import { solve } from '../../src/index.js';
 import { withCellKind } from '../../src/meshing/refinement/refine.js';
-import { caseOf, expectEncloses, expectRelative, L_SHAPE } from '../support/helpers.js';
+import { caseOf, expectEncloses, expectRelative, L_SHAPE, scratchFolder } from '../support/helpers.js';
 import { besselRoots, PI2, waveNumbers } from '../support/spectra.js';
+
+const scratch = scratchFolder();
 
 function coarseOf(data) {
   const { problem, domain } = modelOf(caseOf({ mesh: {}, eigenvalues: 1, ...data }));
@@ -87,4 +89,33 @@ it('solve encloses outputs of eigenvalues, and gives none for those of probes', 
 
 it('solve refuses a whole spectrum', () => {
   expect(() => solve(caseOf({ mesh: {}, eigenvalues: 'all' }))).toThrow(/infinitely many/);
+});
+
+describe('an interval allows for the vertices that were moved', () => {
+  it('onto a line that all but meets the boundary', () => {
+    const data = {
+      mesh: { shape: 'rectangle', size: ['1/3', 1] },
+      regions: { most: { where: 'x < 0.3333333333', diffusion: 1 } },
+    };
+    const { row } = solve(caseOf({ ...data, eigenvalues: 1 }), { digits: 11 });
+    expectEncloses(row.intervals.eigenvalue_1, 10 * PI2);
+    expect(row.message).toMatch(/moved onto it/);
+
+    // Here u = 3x.
+    const ofSource = solve(caseOf({ ...data, boundary: { left: 0, right: 1 } }), { digits: 11 }).row;
+    expectEncloses(ofSource.intervals.energy, 3);
+    expectEncloses(ofSource.intervals.integral, 1 / 6);
+  });
+
+  it('to open a slit beside a narrow strip', () => {
+    const width = 1 / 16;
+    const corners = (from, to) => [`${from} 0`, `${to} 0`, `${to} 1`, `${from} 1`];
+    const nodes = [...corners(0, width), ...corners(width, 1)].map((point, k) => `${k + 1} ${point} 0`);
+    const cells = ['1 2 2 1 1 1 2 3', '2 2 2 1 1 1 3 4', '3 2 2 2 2 5 6 7', '4 2 2 2 2 5 7 8'];
+    const lines = ['$MeshFormat', '2.2 0 8', '$EndMeshFormat', '$Nodes', 8, ...nodes, '$EndNodes'];
+    const file = scratch('strip.msh', [...lines, '$Elements', 4, ...cells, '$EndElements', ''].join('\n'));
+    const data = { mesh: { file }, regions: { 1: { density: 1e5 } }, eigenvalues: 1 };
+    const { row } = solve(caseOf(data), { digits: 9 });
+    expectEncloses(row.intervals.eigenvalue_1, (257 * PI2) / 1e5);
+  });
 });

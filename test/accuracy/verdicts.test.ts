@@ -141,7 +141,11 @@ describe('the reason for a shortfall', () => {
   /** The reason for a figure of size 1 that has the same error on each cell. */
   function reasonFor({ data = {}, error = 1e-4, ofCoordinates = 0, opening = 0, obstacle = undefined }) {
     const { problem, domain } = modelOf(caseOf({ mesh: { shape: 'square', cells: 1 }, ...data }));
-    const coarse = new CoarseProblem(problem, { ...domain.coarsest(), opening }, true);
+    const coarse = new CoarseProblem(
+      problem,
+      { ...domain.coarsest(), slits: { opening, shifts: Float64Array.of() } },
+      true,
+    );
     const certified = new CertifiedSolution(coarse.settingOn(withCellKind(coarse.mesh, 'triangle')), 2);
     const shares = certified.certifier.cells.map(() => error);
     const figure = intervalFromErrors({ name: 'energy', value: 1, scale: 1, isProved: true, ofCoordinates }, [shares]);

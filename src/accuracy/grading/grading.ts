@@ -153,6 +153,14 @@ export class Grading<C extends Certified = CertifiedSolution> {
     return true;
   }
 
+  /** Goes on from a mesh that was refined elsewhere, as from a first one. Returns false if the budget forbids that. */
+  restartOn(mesh: Mesh): boolean {
+    if (dofsOn(mesh, MIN_DEGREE) > this.budget) return false;
+    this.mesh = mesh;
+    this.degree = firstDegree(mesh, this.digits, this.budget);
+    return true;
+  }
+
   /**
    * Moves on to a mesh and a degree on which the errors of the `last` solve should meet their goals, or come as near as
    * the budget allows. It does not solve. It gives the obstacle if no step is worth taking.

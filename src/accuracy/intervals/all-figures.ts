@@ -29,8 +29,8 @@ import { AdjointFigures } from './figures.js';
 import { strainsOf } from './strains.js';
 
 /**
- * The mesher opens each slit by a narrow gap. That changes a figure by about its scale times the mesh's `opening`,
- * which is the gap over the total length of the slits' faces. The intervals allow this many times that.
+ * The mesher opens each slit by a narrow gap. Besides straining the cells, that moves the probes and the data against
+ * them. The intervals allow for this by so many times a figure's scale, times the gap over the length of all faces.
  */
 export const SLIT_OPENING_FACTOR = 8;
 
@@ -73,7 +73,11 @@ export class FigureSet {
     const maxExponent = 1;
     this.singularities = analysis.singularities.ofProblem(maxExponent);
     this.isProof = !this.singularities.some(hasInfiniteEnergy) && certified.isProof;
-    const strains = strainsOf(setting, [...analysis.singularities.corners, ...sourcePoints]);
+    const strains = strainsOf(
+      setting,
+      [...analysis.singularities.corners, ...sourcePoints],
+      analysis.coarse.deformation,
+    );
     this.adjointFigures = new AdjointFigures(certified, this.isProof, strains);
     this.parts = domainPartsOf(certified);
     for (const { cells, constant } of this.parts) {

@@ -57,14 +57,22 @@ export function shortfallReason(
   budget: number,
 ): Remark {
   const slitAllowance = SLIT_OPENING_FACTOR * coarse.slitOpening * scale;
-  if (slitAllowance > halfWidth / 2) {
+  const isOfCoordinates = ofCoordinates > halfWidth / 2;
+  if (slitAllowance > halfWidth / 2 || (isOfCoordinates && coarse.slitOpening > 0)) {
     return {
       text:
         'the mesh must open each slit a little, which changes the figures by about that much. ' +
         'Ask for fewer digits.',
     };
   }
-  if (ofCoordinates > halfWidth / 2) {
+  if (isOfCoordinates && coarse.deformation) {
+    return {
+      text:
+        'a formula switches on a line that all but meets a side of the domain or of a region, which was moved onto it. ' +
+        'Ask for fewer digits, or write the same number for both.',
+    };
+  }
+  if (isOfCoordinates) {
     return {
       text:
         'the coordinates of the domain have too few digits left for its smallest parts. ' +
@@ -119,6 +127,6 @@ function reasonInCells(shares: Float64Array, certified: Certified, coarse: Coars
 /** If the suspected cells together have more than half of the error, this gives the coordinates of the worst one. */
 function placeOfMostError(mesh: Mesh, shares: Float64Array, isSuspect: (cell: number) => boolean): string | undefined {
   const suspectShares = shares.map((share, cell) => (isSuspect(cell) ? share : 0));
-  if (2 * sumOf(suspectShares, Number) <= sumOf(shares, Number)) return undefined;
+  if (!(2 * sumOf(suspectShares, Number) > sumOf(shares, Number))) return undefined;
   return pointInCellText(mesh, suspectShares.indexOf(largestMagnitude(suspectShares)));
 }

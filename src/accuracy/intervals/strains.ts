@@ -2,7 +2,8 @@
 // boundaries and interfaces lie a few units in the last place away from the true ones. Think of a map that moves them
 // back, and deforms only the cells that touch them. To first order, it changes each integral over a cell or an edge by
 // its strain there, times the size of the integral's terms (Hadamard's shape derivative). This file estimates those
-// strains, and the interval of each reported quantity is widened by their effect.
+// strains, and the interval of each reported quantity is widened by their effect. Where vertices have been moved on
+// purpose, the strains of that `Deformation` are added.
 
 import { largestMagnitude } from '../../base/arrays.js';
 import { edgesOf, endsOfEdge, lengthOfEdge } from '../../core/mesh/edges.js';
@@ -14,6 +15,7 @@ import { extentOf } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import { isCurvedEdge } from '../../poisson/problem/edge-points.js';
 import type { Setting } from '../../poisson/problem/setting.js';
+import { Deformation } from '../singularities/deformation.js';
 import { interfaceEdges } from '../singularities/interfaces.js';
 
 /** The sizes of the strains of a map that takes a mesh onto the true domain. They have no dimension. */
@@ -55,12 +57,13 @@ export const displacementOf = (coordinate: number): number =>
  * The strains on a mesh of triangles. Sliding a vertex along its boundary leaves the problem as it is, so only normal
  * displacements count. The exceptions are the `fixedPoints`: where a boundary turns or changes its data, and sources.
  */
-export function strainsOf(setting: Setting, fixedPoints: readonly Point[]): Strains {
+export function strainsOf(setting: Setting, fixedPoints: readonly Point[], deformation?: Deformation): Strains {
   const { mesh, boundary } = setting;
   const edges = edgesOf(mesh);
   const fixedVertices = new Set(fixedPoints.map(vertexFinder(mesh)).filter((vertex) => vertex >= 0));
   const domainSize = extentOf(mesh);
-  const ofCell = new Float64Array(cellCount(mesh));
+  const ofDeformation = deformation?.strainsOn(mesh) ?? new Float64Array(cellCount(mesh));
+  const ofCell = Float64Array.from(ofDeformation);
   const ofEdge = new Map<number, EdgeStrain>();
   const displacedEdges = new Set([
     ...edges.onBoundary(),
@@ -78,8 +81,9 @@ export function strainsOf(setting: Setting, fixedPoints: readonly Point[]): Stra
     const along = largestMagnitude(fixedEnds.flatMap((vertex) => vertexPoint(mesh, vertex).map(displacementOf)));
     const lengthChange = across * turningAngleOf(mesh, edges.firstFacet[edge]) + along;
     const length = lengthOfEdge(mesh, edge);
+    const stretch = lengthChange / length + ofDeformation[cellOfFacet(edges.firstFacet[edge])];
     ofEdge.set(edge, {
-      ofMean: lengthChange / length + (MAX_RELATIVE_DERIVATIVE * across) / domainSize,
+      ofMean: stretch + (MAX_RELATIVE_DERIVATIVE * across) / domainSize,
       ofVariation: (DERIVATIVE_PER_VARIATION * across) / length,
     });
   }

@@ -25,6 +25,7 @@ import { periodicParts, withMatchingSides } from '../../poisson/problem/periodic
 import { constantValueOfCondition, type Material, type Problem } from '../../poisson/problem/problem.js';
 import { meshFor, settingWith, type Setting } from '../../poisson/problem/setting.js';
 import { tiesOf } from '../../poisson/problem/ties.js';
+import { Deformation } from './deformation.js';
 import { fitMeshToSwitches } from './fit-mesh.js';
 import { flowInto, placeSources, type AbsorbedSource } from './source-places.js';
 
@@ -49,6 +50,8 @@ export class CoarseProblem {
   readonly absorbedSources: readonly AbsorbedSource[];
   /** How far the two faces of the slits have been moved apart, as a share of their length; 0 with no slits. */
   readonly slitOpening: number;
+  /** How opening the slits and fitting the mesh have deformed the domain, if they have. */
+  readonly deformation?: Deformation;
   /** For a mesh file, the curves that its straight edges seem to stand for. */
   readonly chords?: Chords;
   /** The names of the boundaries for which a flux is reported. */
@@ -84,7 +87,8 @@ export class CoarseProblem {
     const { free, absorbed } = placeSources(problem, mesh, boundary);
     this.problem = problem.pointSources ? { ...problem, pointSources: free } : problem;
     this.absorbedSources = absorbed;
-    this.slitOpening = coarsest.opening ?? 0;
+    this.slitOpening = coarsest.slits?.opening ?? 0;
+    this.deformation = Deformation.of(coarsest, mesh);
     this.boundaryParts = boundary.parts.map((part) => addAbsorbedFlow(part, absorbed));
     this.boundaryNames = [...edgesByName.keys()];
     this.mesh = { points: mesh.points, corners: mesh.corners, curves: mesh.curves, facetSets, regions };

@@ -101,7 +101,7 @@ export class CertifiedSpectrum implements Certified {
       const leastDistance = distance - (3 * eta * Math.sqrt(gap.threshold / this.certified[0].eigenvalue)) / eigenvalue;
       S += leastDistance > 0 ? (bound / eigenvalue) ** 2 / leastDistance : Infinity;
       shares.forEach((share, cell) => {
-        this.shares[cell] += (share / eigenvalue) ** 2 / distance / 2;
+        this.shares[cell] += (share / eigenvalue) ** 2 / Math.abs(distance) / 2;
       });
     }
     this.factors = { lower: Math.max(0, 1 - eta) / (1 + S), upper: eta < 1 ? 1 / (1 - eta) : Infinity };

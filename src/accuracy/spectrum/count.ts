@@ -43,6 +43,8 @@ const BESSEL_ZERO = 3.8317;
 const MAX_LOSS = 1 / 2;
 /** A count takes some seconds on a mesh with this many cells. */
 export const MAX_COUNTING_CELLS = 250_000;
+/** Resolving the waves may add about this many cells. */
+const MAX_CELLS_FOR_WAVES = 5000;
 /** The outward normals of the reference triangle, each as long as its side. */
 const NORMALS = times(3, (side): Point => {
   const [dXi, dEta] = sideTangent('triangle', side);
@@ -83,6 +85,26 @@ export function proveCount(coarse: CoarseProblem, start: Mesh, claim: CountClaim
     const toQuarter = tooLarge.filter((cell) => losses[cell] > 2 * goal);
     mesh = coarse.matchPeriodicSides(bisect(mesh, tooLarge, toQuarter));
   }
+}
+
+/**
+ * Refines a mesh until elements of a degree have 2π nodes to each wavelength at the `threshold`, so that a solve on it
+ * is likely to show every mode below that. It leaves cells whose data has no bound, and stops at a moderate size.
+ */
+export function meshResolvingWaves(coarse: CoarseProblem, start: Mesh, threshold: number, degree: number): Mesh {
+  const isFinest = finestCellTest(coarse);
+  // With the wave number k, the loss is (k·h/j)².
+  const maxLoss = (degree / BESSEL_ZERO) ** 2;
+  let mesh = start;
+  while (cellCount(mesh) < cellCount(start) + MAX_CELLS_FOR_WAVES) {
+    const losses = times(cellCount(mesh), comparisonCells(coarse.settingOn(mesh), threshold)).map(lossOf);
+    const tooLong = [...losses.keys()].filter(
+      (cell) => losses[cell] > maxLoss && losses[cell] < Infinity && !isFinest(cell, mesh),
+    );
+    if (tooLong.length === 0) break;
+    mesh = coarse.matchPeriodicSides(bisect(mesh, tooLong, []));
+  }
+  return mesh;
 }
 
 /** The squared length of each side in the metric of K⁻¹. */

@@ -10,7 +10,6 @@ import { pointInCellText } from '../../meshing/queries/cell-points.js';
 import { EIGENVALUE } from '../../poisson/figures/catalogue.js';
 import { eigenvalueName, isMemberOf } from '../../poisson/figures/names.js';
 import { Grading } from '../grading/grading.js';
-import { SLIT_OPENING_FACTOR } from '../intervals/all-figures.js';
 import {
   INFINITE_ERROR_REASON,
   notesOnZeroOutputs,
@@ -32,7 +31,7 @@ import { strainsOf } from '../intervals/strains.js';
 import type { ProblemAnalysis } from '../singularities/analysis.js';
 import { withheldNotes, type WithheldFigure } from '../singularities/verdicts.js';
 import { CertifiedSpectrum, countWithSpares } from './certified-spectrum.js';
-import { MAX_COUNTING_CELLS, proveCount } from './count.js';
+import { MAX_COUNTING_CELLS, meshResolvingWaves, proveCount } from './count.js';
 
 export interface EigenvalueOptions extends Pick<EncloseOptions, 'digits' | 'dofs' | 'progress'> {
   /** How many of the lowest eigenvalues to enclose. */
@@ -47,16 +46,13 @@ export interface EnclosedEigenvalues extends Pick<EnclosedFigures, 'intervals' |
 
 /** The first solve has at least so many dofs for each eigenvalue that it computes, if the budget allows. */
 const DOFS_PER_EIGENVALUE = 30;
-/**
- * For each attempt to prove the count, how often its mesh may be quartered. An attempt also fails if the solve has
- * missed an eigenvalue, so the next follows a solve on a mesh that is finer everywhere.
- */
-const RETRIES_BY_ATTEMPT = [1, Infinity];
+/** The count is tried after so many solves at most, each of which is on a mesh that can show more modes. */
+const MAX_ATTEMPTS = 3;
 
 const AXIS_REASON = 'The weight 2πx of an axisymmetric problem is not covered by the proof';
 const UNCOUNTED_REASON =
-  `A mesh of ${integerText(MAX_COUNTING_CELLS)} cells cannot prove that no eigenvalue lies unseen among or just ` +
-  'above these, as happens where they lie very close together or the contrast is very high';
+  `A mesh of ${integerText(MAX_COUNTING_CELLS)} cells cannot prove how many eigenvalues lie among or just above ` +
+  'these, as happens where they lie very close together, or the contrast or the anisotropy is very high';
 const PROBE_REASON = 'it uses a probe, and an eigenfunction has no error bars';
 
 export function encloseEigenvalues(analysis: ProblemAnalysis, options: EigenvalueOptions): EnclosedEigenvalues {
@@ -89,22 +85,30 @@ export function encloseEigenvalues(analysis: ProblemAnalysis, options: Eigenvalu
     incidental: () => [],
   };
 
-  let refinement = refineToDigits(figuresOf(grading.solve()), loopOptions);
-  let isCounted = false;
-  for (const [attempt, retries] of RETRIES_BY_ATTEMPT.entries()) {
-    if (attempt > 0 && grading.refineEverywhere(refinement.best.figures.certified)) {
-      refinement = refineToDigits(figuresOf(grading.solve()), loopOptions);
-    }
+  let isQuartered = false;
+  for (let attempt = 1; ; attempt++) {
+    const refinement = refineToDigits(figuresOf(grading.solve()), loopOptions);
     const { certified } = refinement.best.figures;
+    const { claim, setting } = certified;
+    const isLast = isQuartered || attempt === MAX_ATTEMPTS;
     // With data that has no bound, or a degenerate cell, the count cannot succeed.
-    if (certified.certifier.whyNoProof) break;
-    const result = proveCount(analysis.coarse, certified.setting.mesh, certified.claim, retries);
-    isCounted = result === 'proved';
-    if (result !== 'unproved') break;
+    const result = certified.certifier.whyNoProof
+      ? 'outOfReach'
+      : proveCount(analysis.coarse, setting.mesh, claim, isLast ? Infinity : 1);
+    if (result === 'proved' || isLast) return resultOf(refinement, result === 'proved', analysis, options);
+
+    // The solve may have missed a mode. That is likeliest in cells that are longer than its waves.
+    const resolving = meshResolvingWaves(analysis.coarse, setting.mesh, claim.threshold, certified.degree);
+    const hasFinerMesh = resolving !== setting.mesh && grading.restartOn(resolving);
+    if (!hasFinerMesh) {
+      if (result === 'outOfReach') return resultOf(refinement, false, analysis, options);
+      // If the budget has no room for this, the same solve gets a count on finer meshes.
+      grading.refineEverywhere(certified);
+      isQuartered = true;
+    }
     // The gap may be a false one, so the next solve seeks it anew.
     latest = undefined;
   }
-  return resultOf(refinement, isCounted, analysis, options);
 }
 
 /** The intervals of the outputs and of the eigenvalues, which hold if the count does. */
@@ -120,8 +124,7 @@ function intervalsOf(
   outputs: readonly OutputFormula[],
 ): FigureInterval[] {
   const { setting, ritzValues, factors, shares } = certified;
-  const ofCoordinates =
-    certified.changeBy(strainsOf(setting, singularities.corners)) + SLIT_OPENING_FACTOR * coarse.slitOpening;
+  const ofCoordinates = certified.changeBy(strainsOf(setting, singularities.corners, coarse.deformation));
   const eigenvalues = times(count, (index): FigureInterval => {
     const name = eigenvalueName(index);
     const theta = ritzValues[index];
@@ -169,7 +172,9 @@ function resultOf(
     notes: [
       ...withheldNotes(withheld, []),
       ...notesOnZeroOutputs(finite),
-      ...(whyNoProof ? [`${whyNoProof}, so the intervals are estimates.`] : []),
+      ...(whyNoProof
+        ? [`${whyNoProof}, so the intervals are estimates${isCounted ? '' : ', and may have missed an eigenvalue'}.`]
+        : []),
     ],
     shortfall: describeShortfall(withheld, refinement, coarse, { ...options, probeNames: [] }),
   };

@@ -29,9 +29,9 @@ export interface Mesh {
   readonly parents?: Int32Array;
   /**
    * A slit is a cut of no width, whose two faces are moved very slightly apart so that formulas can tell which is
-   * which. This is the gap between them, as a fraction of the total length of all such faces.
+   * which. `opening` is the gap over the total length of all such faces, and `shifts` has each vertex's move in x and y.
    */
-  readonly opening?: number;
+  readonly slits?: { readonly opening: number; readonly shifts: Float64Array };
 }
 
 /** A named set of cells or of edges. */

@@ -34,7 +34,7 @@ export function slitOpeningOf(mesh: Mesh): number {
 
 /**
  * Moves the boundary edges that are the faces of slits into their cells. It changes the mesh in place, and returns it.
- * The mesh's `opening` becomes the gap between two faces over the total length of all faces.
+ * The mesh's `slits` record what was moved.
  */
 export function openSlits(mesh: Mesh, slitEdges: ReadonlySet<number>): Mesh {
   if (slitEdges.size === 0) return mesh;
@@ -44,7 +44,7 @@ export function openSlits(mesh: Mesh, slitEdges: ReadonlySet<number>): Mesh {
   // Exact arcs are stored relative to their ends, and so move with them.
   if (mesh.curves && 'nodes' in mesh.curves) shiftCurvedNodes(mesh, mesh.curves, shifts);
   const lengthOfFaces = sumOf(slitEdges, (edge) => lengthOfEdge(mesh, edge));
-  return Object.assign(mesh, { opening: (2 * opening) / lengthOfFaces });
+  return Object.assign(mesh, { slits: { opening: (2 * opening) / lengthOfFaces, shifts } });
 }
 
 /** The displacement in x and y of each vertex. The cells are on the left of every boundary edge. */

@@ -44,7 +44,7 @@ const ROTATIONS: readonly Pattern[] = [[[0, 1, 2]], [[1, 2, 0]], [[2, 0, 1]]];
 /**
  * Cuts each cell by its pattern. The patterns of neighbours must agree on which edges are cut. An edge is cut at its
  * middle, unless `splits` has an entry for it. The old vertices keep their numbers. The mesh's `grid`, `isRevolved` and
- * `opening` are not carried over.
+ * `slits` are not carried over.
  */
 export function subdivide(mesh: Mesh, patternOf: (cell: number) => Pattern, splits?: ReadonlyMap<number, Split>): Mesh {
   const edges = edgesOf(mesh);

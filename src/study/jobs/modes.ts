@@ -40,10 +40,10 @@ interface Eigensolve {
   readonly modes: Modes;
 }
 
-/** The sign of a mode is read at so many points of the domain's bounding box. */
-const SIGN_POINTS = 40;
-/** It is that of the sum of those values, each of which weighs this share of the one before, so that few cancel. */
-const WEIGHT_RATIO = 0.6;
+/** The sign of a mode is that of a weighted sum of its values on a grid, which has so many points along each side. */
+const SIGN_GRID_SIZE = 16;
+/** The weights fall as exp(−a·x − b·y) across the domain's bounding box. Unequal rates break its symmetries. */
+const SIGN_DECAY = { x: 3, y: 5.5 };
 /** Computed eigenvalues that differ by less than this share count as one that is repeated. */
 const REPEAT_TOLERANCE = 1e-7;
 const REPEAT_NOTE = 'The probes are of a mode whose eigenvalue is repeated, so it is only one of many combinations.';
@@ -55,14 +55,14 @@ export function modesOf(
   probeLocations: readonly Location[],
   relativeWidth = 0,
 ): Modes {
-  const locations = signLocations(spectrum.setting.mesh);
+  const samples = signSamplesOf(spectrum.setting.mesh);
   return {
     count,
     probeLocations,
     fieldOf(mode) {
       const field = spectrum.eigenfunction(mode - 1);
       const solution = solutionOf(field);
-      const sum = sumOf(locations.entries(), ([k, location]) => WEIGHT_RATIO ** k * valuesAt(solution, location)[0]);
+      const sum = sumOf(samples, ({ weight, location }) => weight * valuesAt(solution, location)[0]);
       return sum < 0 ? { ...field, coefficients: field.coefficients.map((value) => -value) } : field;
     },
     isRepeated(mode) {
@@ -75,17 +75,19 @@ export function modesOf(
 }
 
 /**
- * Points that do not depend on the mesh, so that a mode keeps its sign from one basis or level to the next. They are
- * a Kronecker sequence, with the centre of a cell in case all of those miss the domain.
+ * Points that do not depend on the mesh, so that a mode keeps its sign from one basis or level to the next. Their
+ * weights make it positive toward the lower left. The centre of a cell stands in if all of them miss the domain.
  */
-function signLocations(mesh: Mesh): Location[] {
+function signSamplesOf(mesh: Mesh): { location: Location; weight: number }[] {
   const { left, right, bottom, top } = outerBounds(mesh);
-  const points = times(SIGN_POINTS, (k): Point => [
-    left + (right - left) * (((k + 1) * Math.SQRT2) % 1),
-    bottom + (top - bottom) * (((k + 1) * Math.sqrt(3)) % 1),
-  ]);
-  const inside = locate(mesh, points).filter((location) => location !== undefined);
-  return inside.length > 0 ? inside : [{ cell: 0, reference: CENTRE[kindOf(mesh, 0)] }];
+  const steps = times(SIGN_GRID_SIZE, (k) => (k + 1 / 2) / SIGN_GRID_SIZE);
+  const shares = steps.flatMap((x) => steps.map((y): Point => [x, y]));
+  const points = shares.map(([x, y]): Point => [left + (right - left) * x, bottom + (top - bottom) * y]);
+  const samples = locate(mesh, points).flatMap((location, k) => {
+    const [x, y] = shares[k];
+    return location ? { location, weight: Math.exp(-SIGN_DECAY.x * x - SIGN_DECAY.y * y) } : [];
+  });
+  return samples.length > 0 ? samples : [{ location: { cell: 0, reference: CENTRE[kindOf(mesh, 0)] }, weight: 1 }];
 }
 
 /** Returns the number of a mode, once it is seen to be one of the first `count`. */

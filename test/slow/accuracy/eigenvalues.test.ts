@@ -84,7 +84,24 @@ describe('solve encloses known eigenvalues', () => {
   it('a very long strip gets estimates, since its eigenvalues cannot be counted', () => {
     const eigenvalues = timesPi2(1 + 1 / 400 ** 2);
     const source = spectrumCase({ mesh: { shape: 'rectangle', size: [400, 1] } }, eigenvalues);
-    expect(expectSpectrum(source, eigenvalues, 3, 'estimate').note).toMatch(/cannot prove/);
+    expect(expectSpectrum(source, eigenvalues, 3, 'estimate').note).toMatch(/cannot prove.*may have missed/);
+  });
+
+  // The lowest mode is that of a harmonic oscillator in a narrow well, which a coarse solve does not see. The other
+  // part has a low eigenvalue too, which that solve takes for the first.
+  const part = (name, y) => ({ name, rectangle: [[0, y], [1, y + 1]] }); // prettier-ignore
+  const wells = (reaction, diffusion) => ({
+    geometry: [part('plain', 0), part('well', 2)],
+    regions: { plain: { diffusion }, well: { reaction } },
+  });
+
+  it('a mode that hides in a narrow well is found', () => {
+    expectSpectrum(spectrumCase(wells('1e8*((x-0.37)^2+(y-2.61)^2)', 2000), [2e4]), [2e4], 6);
+  });
+
+  it('and so it is where there is no proof', () => {
+    const data = { ...wells('1e10*(x^2+(y-2.61)^2)', 3e4), axisymmetric: true };
+    expectSpectrum(spectrumCase(data, [3e5]), [3e5], 6, 'estimate');
   });
 });
 

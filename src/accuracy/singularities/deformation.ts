@@ -1,0 +1,104 @@
+// Two steps move vertices on purpose, by far more than round-off: the faces of a slit are moved apart, and a vertex is
+// moved onto a line at which the data switches, if it lies very near that line. Where this moves a boundary or an
+// interface, the mesh covers a slightly deformed domain. This file measures that, so that the intervals can allow for it.
+
+import { sumOf, times } from '../../base/arrays.js';
+import { edgesOf, edgesOfSet, endsOfEdge } from '../../core/mesh/edges.js';
+import {
+  cellCount,
+  cornerCount,
+  cornerPoints,
+  cornerVertices,
+  facetOf,
+  vertexCount,
+  vertexPoint,
+  type Mesh,
+} from '../../core/mesh/mesh.js';
+import { addScaledVector, cross, directionOf, leftOf, type Point } from '../../core/mesh/point.js';
+import { pointInCell } from '../../meshing/queries/cell-points.js';
+import { locate } from '../../meshing/queries/locate.js';
+
+/** A move of no more than this share of the vertex's coordinates is round-off, which has its own allowance. */
+const ROUND_OFF = 2 * Number.EPSILON;
+/** The strains hold to first order, and for straight cells. They are multiplied by this. */
+const SAFETY_FACTOR = 2;
+
+export class Deformation {
+  /** For each cell of `mesh`, the size of the gradient of the displacement that takes it to its true place. */
+  private readonly strains: readonly number[];
+
+  private constructor(
+    private readonly mesh: Mesh,
+    distances: Float64Array,
+  ) {
+    this.strains = times(cellCount(mesh), (cell) => SAFETY_FACTOR * strainOf(mesh, cell, distances));
+  }
+
+  /**
+   * The deformation of a domain's `coarsest` mesh, or undefined if there is none. `fitted` is the mesh once it has been
+   * fitted to the data, in which the old vertices keep their numbers.
+   */
+  static of(coarsest: Mesh, fitted: Mesh): Deformation | undefined {
+    const shifts = times(vertexCount(coarsest), (vertex): Point => {
+      const original = vertexPoint(coarsest, vertex);
+      const ofFit = addScaledVector(vertexPoint(fitted, vertex), original, -1);
+      const [dx, dy] = Math.hypot(...ofFit) > ROUND_OFF * Math.hypot(...original) ? ofFit : [0, 0];
+      const [ofSlitX = 0, ofSlitY = 0] = coarsest.slits?.shifts.subarray(2 * vertex) ?? [];
+      return [dx + ofSlitX, dy + ofSlitY];
+    });
+    if (shifts.every(([dx, dy]) => dx === 0 && dy === 0)) return undefined;
+    const distances = distancesAcrossBorders(coarsest, shifts);
+    return distances.some((distance) => distance > 0) ? new Deformation(coarsest, distances) : undefined;
+  }
+
+  /** The strain of each cell of a mesh that has been refined from the deformed one. */
+  strainsOn(refined: Mesh): number[] {
+    const centres = times(cellCount(refined), (cell) => pointInCell(refined, cell));
+    const maxStrain = this.strains.reduce((a, b) => Math.max(a, b));
+    return locate(this.mesh, centres).map((location) => (location ? this.strains[location.cell] : maxStrain));
+  }
+}
+
+/**
+ * How far each vertex has moved across the boundary, a named line or the border of a region. Sliding along one of these
+ * leaves the problem as it is, except at the end of a named line.
+ */
+function distancesAcrossBorders(mesh: Mesh, shifts: readonly Point[]): Float64Array {
+  const edges = edgesOf(mesh);
+  const distances = new Float64Array(shifts.length);
+  const borders = [...edges.onBoundary(), ...mesh.facetSets.flatMap((set) => edgesOfSet(mesh, set))];
+  for (const { members: cells } of mesh.regions) {
+    const sides = [...cells].flatMap((cell) =>
+      times(cornerCount(mesh, cell), (side) => edges.ofFacet[facetOf(cell, side)]),
+    );
+    for (const edge of listedOnce(sides)) borders.push(edge);
+  }
+  for (const edge of borders) {
+    const tangent = directionOf(...endsOfEdge(mesh, edge));
+    for (const vertex of edges.ends(edge)) {
+      distances[vertex] = Math.max(distances[vertex], Math.abs(cross(tangent, shifts[vertex])));
+    }
+  }
+  for (const { members: vertices } of mesh.facetSets) {
+    for (const end of listedOnce(vertices)) distances[end] = Math.hypot(...shifts[end]);
+  }
+  return distances;
+}
+
+/** The numbers that are in a list just once, given that none is in it more than twice. */
+function listedOnce(numbers: Iterable<number>): Set<number> {
+  const once = new Set<number>();
+  for (const number of numbers) if (!once.delete(number)) once.add(number);
+  return once;
+}
+
+/** The sum, over the corners of a cell, of the distance moved over the corner's height above the opposite sides. */
+function strainOf(mesh: Mesh, cell: number, distances: Float64Array): number {
+  const corners = cornerPoints(mesh, cell);
+  return sumOf(cornerVertices(mesh, cell).entries(), ([k, vertex]) => {
+    const [corner, next, afterNext] = times(3, (step) => corners[(k + step) % corners.length]);
+    const [previous, beforePrevious] = times(2, (step) => corners.at(k - 1 - step) as Point);
+    const heights = [leftOf(next, afterNext, corner), leftOf(beforePrevious, previous, corner)].map(Math.abs);
+    return distances[vertex] / Math.min(...heights);
+  });
+}
