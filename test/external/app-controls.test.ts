@@ -361,3 +361,24 @@ it('the arrow keys go through the Examples menu, past earlier work, and leave no
   for (const key of ['End', 'ArrowUp', 'ArrowUp']) await menu.press(key);
   expect((await fileTabs(page)).slice(1)).toEqual(['Basis: ellipse.basis.yaml', 'Basis: tnt.basis.yaml']);
 });
+
+it('the modes of an eigenvalue problem can be stepped through, and a link keeps the one that is shown', async () => {
+  const page = await open();
+  await expect(page.locator('#mode-controls').isVisible()).resolves.toBe(false);
+  await write(page, 'mesh: { shape: rectangle, size: [2, 1] }\nbasis: Q4\neigenvalues: 3\nprobes: [[0.5, 0.5]]');
+  await expectText(page, '#intervals').toMatch(/eigenvalue 3\s*32\.076.*bound/s);
+  await expectText(page, '#mode-eigenvalue').toMatch(/λ = 12\.3370/);
+  await expect(page.locator('#flux-note').isVisible()).resolves.toBe(false);
+  await expect(page.locator('#previous-mode').isDisabled()).resolves.toBe(true);
+
+  // The second mode is √2·sin(πx)·sin(πy).
+  await page.locator('#next-mode').click();
+  await expectText(page, '#mode-eigenvalue').toMatch(/λ = 19\.7392/);
+  await expectText(page, '#figures').toMatch(/1\.4142/);
+  await expectText(page, '#drawing').toMatch(/nodal lines/);
+  const linked = await open({ fragment: await fragmentOfLink(page) });
+  await expectText(linked, '#mode-eigenvalue').toMatch(/λ = 19\.7392/);
+
+  await write(page, PARABOLA);
+  await page.locator('#mode-controls').waitFor({ state: 'hidden' });
+});

@@ -93,7 +93,7 @@ function explainOrder(singularity: Remainder, order: number, { problem }: Settin
     const unless = isEnriched ? ' in a way that the enrichment does not supply' : '';
     const note =
       `An eigenfunction that is singular at ${singularityText(singularity)}${unless} holds its eigenvalue to order ` +
-      `${orderText} on these meshes. The other eigenvalues converge faster.`;
+      `${orderText} on these meshes. That of a smoother eigenfunction converges faster.`;
     return { order, note };
   }
   // This is a corner between straight edges of a mesh file that stand for a smooth curve.

@@ -32,8 +32,9 @@ export function solveDensely(
   });
   const values = times(Math.min(n, count + 1), (index) => dense.eigenvalue(index));
   // Round-off may leave nothing of the mass of a combination of nearly dependent functions.
-  if (dense.rank < n || !values.slice(0, count).every((value) => value > -shift && value < Infinity))
+  if (dense.rank < n || !values.slice(0, count).every((value) => value > -shift && value < Infinity)) {
     throw singularSystem();
+  }
 
   // The dense matrix has lost what the product on differences keeps, so the lowest values are replaced by Rayleigh
   // quotients. Their error is about the square of the change, and the last change stands for the values that are left.

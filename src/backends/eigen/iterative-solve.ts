@@ -65,8 +65,9 @@ export function solveIteratively(
     const latest = approximation(error);
     const isLastRound = latest.iterations === maxIterations;
     const hasStalled = isLastRound || error * MIN_GAIN_PER_ROUND > lastError;
-    if (hasStalled && error <= Math.max(large, ROUND_OFF_FACTOR * matrixRoundOff(problem, latest, count)))
+    if (hasStalled && error <= Math.max(large, ROUND_OFF_FACTOR * matrixRoundOff(problem, latest, count))) {
       return latest;
+    }
     if (isLastRound) throw convergenceError(latest.iterations, error, options);
 
     const mayFactorise = !usesMultigrid || mayLeaveMultigrid;
