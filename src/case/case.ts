@@ -12,7 +12,7 @@ import { readExpectations, type Expectation } from './outputs/expectations.js';
 import { readOutputs, readProbes, type Output, type ProbePoint } from './outputs/outputs.js';
 import { checkedPolyline, windowBetween, type PictureOptions } from './outputs/picture.js';
 import { withPins } from './problem/pins.js';
-import { checkedIfEigenproblem } from './problem/read-eigenproblem.js';
+import { checkedIfEigenproblem, readEigenvalueRequest } from './problem/read-eigenproblem.js';
 import { readProblem } from './problem/read-problem.js';
 import { caseSchema, type CaseData } from './schema.js';
 import type { Sweep } from './sweep.js';
@@ -64,6 +64,8 @@ export interface StudyOutline {
     /** The dofs that an adaptive study may not exceed. */
     readonly dofs?: number;
   };
+  /** How many eigenvalues a solve finds. It is 0 for a source problem. */
+  readonly eigenvalueCount: number | 'all';
   /** The values that the results must meet. */
   readonly expectations: readonly Expectation[];
 }
@@ -197,6 +199,7 @@ function readStudyOutline(source: Case, values: CaseValues, threads?: Threads): 
   return {
     parameters: values.parameters,
     domain: readDomain(values, (source as OpenCase).files, threads),
+    eigenvalueCount: readEigenvalueRequest(values)?.count ?? 0,
     study: {
       levels,
       adapt: study?.adapt ?? false,

@@ -10,7 +10,7 @@ import { modelOf } from '../case/case.js';
 import { parseNumber } from '../formula/parsing/parse.js';
 import { isSameFileAsAny, loadCase } from '../node/disk.js';
 import { freeMemory } from '../node/free-memory.js';
-import { BYTES_PER_DOF, memoryShortageText } from '../node/memory-estimate.js';
+import { bytesOfSolve, memoryShortageText } from '../node/memory-estimate.js';
 import { planOneMesh, type PlannedTask } from '../study/planning/plan.js';
 import { prepareJob } from '../study/planning/task.js';
 import { runComparison, runSingleSolve } from '../study/run-tasks.js';
@@ -161,11 +161,11 @@ function addCompare(program: Argv): void {
 
 /** Warns beforehand if memory may run out, since a process that is killed for its memory cannot print a message. */
 function warnOfMemory(plan: readonly PlannedTask[]): void {
-  const dofs = Math.max(...plan.map((planned) => planned.dofs));
+  const largest = plan.reduce((a, b) => (bytesOfSolve(b) > bytesOfSolve(a) ? b : a));
   // The base memory of a process is not counted, since this process has it already.
-  const needed = BYTES_PER_DOF * dofs;
+  const needed = bytesOfSolve(largest);
   // Node's figure for the free memory is quicker to get than ours, and never too high.
   if (needed <= process.availableMemory()) return;
   const free = freeMemory();
-  if (needed > free) warn(`memory may run out: ${memoryShortageText(dofs, free)}.`);
+  if (needed > free) warn(`memory may run out: ${memoryShortageText(largest, free)}.`);
 }

@@ -61,7 +61,9 @@ export interface RunResult {
   integrate(formula: string | number, over?: string): number;
   /** Assembles the matrices and the load anew. */
   system(): AssembledSystem;
-  /** In an eigenvalue problem: the same result for the eigenfunction with this number, from 1, with no further solve. */
+  /**
+   * In an eigenvalue problem: the same result for the eigenfunction with this number, from 1, with no further solve.
+   */
   mode(number: number): RunResult;
   /** The functions that OMSE optimised. Any other basis has none. */
   functions(): OptimisedFunction[];

@@ -7,7 +7,7 @@ import { sumOf } from '../base/arrays.js';
 import type { Task } from '../study/planning/task.js';
 import { realPath } from './disk.js';
 import { freeMemory } from './free-memory.js';
-import { estimatedBytes, memoryShortageText } from './memory-estimate.js';
+import { estimatedBytes, memoryShortageText, type SolveSize } from './memory-estimate.js';
 import type { CaseContext, JobAnswer, JobRequest } from './worker.js';
 
 export interface PoolJob {
@@ -16,8 +16,8 @@ export interface PoolJob {
   readonly task: Task;
   /** Jobs of one series, such as the levels of one basis, share results that a worker caches. They are adjacent. */
   readonly series: string;
-  /** The estimated number of degrees of freedom, from which the job's memory is estimated. */
-  readonly dofs: number;
+  /** What the job's memory is estimated from. */
+  readonly size: SolveSize;
   /** Is called with the worker's answer, or with a sentence that says why the worker died. */
   onDone(result: JobAnswer | string): void;
 }
@@ -98,7 +98,7 @@ class Pool {
   /** A job that would run alone is always admitted, however large it is. */
   private hasMemoryFor(job: PoolJob): boolean {
     if (this.jobOfBusyWorker.size === 0) return true;
-    const bytes = sumOf([...this.jobOfBusyWorker.values(), job], ({ dofs }) => estimatedBytes(dofs));
+    const bytes = sumOf([...this.jobOfBusyWorker.values(), job], ({ size }) => estimatedBytes(size));
     return bytes <= USABLE_MEMORY_SHARE * this.freeBytes;
   }
 
@@ -140,7 +140,10 @@ class Pool {
   private causeOfDeath(worker: ChildProcess, status: number | null, signal: NodeJS.Signals | null): string {
     if (!signal) return `its worker died with exit status ${status}.`;
     if (!OUT_OF_MEMORY_SIGNALS.includes(signal)) return `its worker died of ${signal}.`;
-    const shortage = memoryShortageText(this.jobOfBusyWorker.get(worker)?.dofs ?? 0, this.freeBytes);
+    const shortage = memoryShortageText(
+      this.jobOfBusyWorker.get(worker)?.size ?? { dofs: 0, eigenvalueCount: 0 },
+      this.freeBytes,
+    );
     return (
       `its worker died of ${signal}. Unless it was stopped from outside, memory ran out: ${shortage}; ` +
       `lower ${this.options.jobsOption}, or use fewer dofs.`

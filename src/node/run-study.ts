@@ -108,9 +108,10 @@ export async function runPlan(
       accept(index, savedAnswer);
       continue;
     }
-    const { case: source, task, dofs } = plan[index];
+    const { case: source, task, dofs, eigenvalueCount } = plan[index];
+    const size = { dofs, eigenvalueCount };
     const series = seriesKey(blankRowOfTask(source, task));
-    jobs.push({ context: contextOf(source), task, series, dofs, onDone: (result) => finishJob(index, result) });
+    jobs.push({ context: contextOf(source), task, series, size, onDone: (result) => finishJob(index, result) });
   }
 
   reportProgress();

@@ -72,6 +72,7 @@ describe('a case', () => {
 
 describe('bad input names the file, the key and the remedy', () => {
   it.each([
+    ['mesh: {}\ndensity: 2', /^case.yaml:2:1: density: unknown key.*put it under "equation"/],
     ['mesh: {}\nequaton: { source: 1 }', /^case.yaml:2:1: equaton: unknown key.*Did you mean "equation"/],
     ['mesh: { shape: sqare }', /^case.yaml:1:16: mesh.shape: .*Did you mean "square"/],
     ['title: no mesh', /no domain; add "geometry" or "mesh"/],

@@ -196,6 +196,15 @@ describe('comparisons and studies', () => {
     expect(formatRows(rows, 'csv')).toMatch(/,eigenvalue_1,eigenvalue_2,eigenvalue_3,eigenvalue_error_1,/);
   });
 
+  it('take a plain number as a limit on the size of a signed error', () => {
+    const missedWith = (limit) => {
+      const expectation = { level: 0, eigenvalue_error_1: limit };
+      return compare(caseOf({ mesh: {}, eigenvalues: 1, basis: 'crouzeix-raviart', expect: expectation }))[0].missed;
+    };
+    expect(missedWith(0.1)).toBeNull();
+    expect(missedWith(1e-4)).toMatch(/eigenvalue_error_1 is -0\.00/);
+  });
+
   it.each([{ eigenvalues: 1, density: 10 }, { source: 1 }])(
     'expect order 1 where a region cuts cells: %j',
     ({ eigenvalues, ...material }) => {

@@ -144,7 +144,9 @@ export class Grading<C extends Certified = CertifiedSolution> {
     }
   }
 
-  /** Quarters all cells of an `earlier` solve, or else of the current mesh. Returns false if the budget forbids that. */
+  /**
+   * Quarters all cells of an `earlier` solve, or else of the current mesh. Returns false if the budget forbids that.
+   */
   refineEverywhere(earlier?: C): boolean {
     if (earlier) this.returnTo(earlier);
     const quartered = this.coarse.quartered(this.mesh);

@@ -131,8 +131,9 @@ function switchesInsideCells({ problem, mesh, materials }: Setting): Singularity
   };
 
   const isAnyCell = (): boolean => true;
-  // The border of a region crosses cells only if a predicate, its `where`, defines it. Each cell then takes the material
-  // at its centre. That moves the border by about h, which costs as much as a jump of K does, whichever datum differs.
+  // The border of a region crosses cells only if a predicate, its `where`, defines it. Each cell then takes the
+  // material at its centre. That moves the border by about h, which costs as much as a jump of K does, whichever datum
+  // differs.
   for (const { where } of problem.regions) {
     if (where) addLineThrough(findCutCell(where.expression, mesh, isAnyCell), EXPONENT_AT_DIFFUSION_JUMP);
   }

@@ -1,6 +1,7 @@
 // Two steps move vertices on purpose, by far more than round-off: the faces of a slit are moved apart, and a vertex is
 // moved onto a line at which the data switches, if it lies very near that line. Where this moves a boundary or an
-// interface, the mesh covers a slightly deformed domain. This file measures that, so that the intervals can allow for it.
+// interface, the mesh covers a slightly deformed domain. This file measures that, so that the intervals can allow for
+// it.
 
 import { sumOf, times } from '../../base/arrays.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../../core/mesh/edges.js';

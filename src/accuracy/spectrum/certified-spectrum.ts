@@ -69,7 +69,9 @@ export class CertifiedSpectrum implements Certified {
   /** The trial functions whose eigenvalues are not 0, each with its certificate. */
   private readonly certified: readonly (TrialFunction & Certificate)[];
 
-  /** Encloses at least the `requested` lowest eigenvalues. The `previous` solve may show where the gap above them is. */
+  /**
+   * Encloses at least the `requested` lowest eigenvalues. The `previous` solve may show where the gap above them is.
+   */
   constructor(
     readonly setting: Setting,
     readonly degree: number,

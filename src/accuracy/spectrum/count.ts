@@ -54,8 +54,8 @@ const NORMALS = times(3, (side): Point => {
 const COUPLED_EDGES = 5;
 
 /**
- * `unproved` means that the count came out too high, as it does if the claim is false. With `outOfReach`, no mesh within
- * the limits has small enough losses.
+ * `unproved` means that the count came out too high, as it does if the claim is false. With `outOfReach`, no mesh
+ * within the limits has small enough losses.
  */
 export type CountResult = 'proved' | 'unproved' | 'outOfReach';
 

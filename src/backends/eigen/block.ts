@@ -18,7 +18,9 @@ const MIN_RANGE_LENGTH = 8 * TILE_LENGTH;
  */
 export interface BlockOperator {
   readonly matrix: RowMatrix;
-  /** The coefficients of the function 1, and the matrix times them. With zeros in both, the product is the plain one. */
+  /**
+   * The coefficients of the function 1, and the matrix times them. With zeros in both, the product is the plain one.
+   */
   readonly unity: Float64Array;
   readonly rowSums: Float64Array;
 }

@@ -36,7 +36,9 @@ export interface Approximation {
 
 /** Round-off in an element's tables moves all eigenvalues alike, by up to this share for each of its functions. */
 const ROUND_OFF_PER_FUNCTION = 4e-15;
-/** So many of the lowest eigenvectors are examined for round-off. The higher ones have more energy to set it against. */
+/**
+ * So many of the lowest eigenvectors are examined for round-off. The higher ones have more energy to set it against.
+ */
 export const EXAMINED_VECTORS = 12;
 
 /** Sums the matrices A and M on the unknowns. */

@@ -25,7 +25,9 @@ const DEFAULT_MAX_ITERATIONS = 500;
 const MAX_MULTIGRID_ITERATIONS = 80;
 /** A round that gains less than this factor has stalled. */
 const MIN_GAIN_PER_ROUND = 10;
-/** A stalled iteration has converged if it is within the looser tolerance, or this many times the matrix's round-off. */
+/**
+ * A stalled iteration has converged if it is within the looser tolerance, or this many times the matrix's round-off.
+ */
 const ROUND_OFF_FACTOR = 10;
 /** A block is too small if its last value is less than this share further from the pole than the last wanted one. */
 const MIN_RELATIVE_GAP = 0.02;

@@ -27,8 +27,8 @@ export function shiftedInverse({ workspace, stiffness, mass }: Pencil, shift: nu
 }
 
 /**
- * One multigrid cycle for the condensed system of A + σ·M, with an exact solve for the dofs inside each cell. Those dofs are never
- * constrained, so they follow the system's own unknowns.
+ * One multigrid cycle for the condensed system of A + σ·M, with an exact solve for the dofs inside each cell. Those
+ * dofs are never constrained, so they follow the system's own unknowns.
  */
 export function multigridOnAllUnknowns(condensed: ConstrainedSystem, shift: number): ShiftedInverse {
   const { system, constraints } = condensed;

@@ -38,7 +38,9 @@ export class Tridiagonal {
     return this.scale * upper;
   }
 
-  /** A unit eigenvector for an eigenvalue. It is orthogonal to some `others`, which tells repeated eigenvalues apart. */
+  /**
+   * A unit eigenvector for an eigenvalue. It is orthogonal to some `others`, which tells repeated eigenvalues apart.
+   */
   eigenvector(eigenvalue: number, others: readonly Float64Array[]): Float64Array {
     const shift = eigenvalue / this.scale + SHIFT_ROUND_OFFS * Number.EPSILON;
     const vector = new Float64Array(this.diagonal.length);

@@ -183,6 +183,8 @@ function probeTargets(
 function readCheck(values: CaseValues, { quantity, path, written }: Target): Check {
   if (typeof written !== 'object') {
     const number = values.number(path, written);
+    // The error of an eigenvalue has a sign, so the number limits its size.
+    if (quantity.startsWith('eigenvalue_error')) return checkAround(quantity, 0, Math.abs(number));
     return UPPER_LIMIT_QUANTITIES.includes(quantity)
       ? { quantity, min: null, max: number }
       : checkAround(quantity, number);

@@ -120,7 +120,7 @@ function respellMapping(mapping: Map<unknown, unknown>, form: MappingForm, path:
       const isWholeEntry = value === null && /[:=]/.test(written);
       const cause = isWholeEntry
         ? 'write "key: value", with a space after the colon.'
-        : unknownNameMessage(written, validKeys, 'key');
+        : unknownKeyMessage(written, shape);
       return failAtKey(cause, { isUnknownKey: true, isMistyped: nearestName(written, validKeys) !== undefined });
     }
     if (writtenKeys.has(key)) {
@@ -144,4 +144,15 @@ function respellMapping(mapping: Map<unknown, unknown>, form: MappingForm, path:
 function numberedKeyFor(written: string, validKeys: readonly string[]): string | undefined {
   const number = KEY_NUMBER.exec(written)?.[0];
   return number && findName(written.replace(KEY_NUMBER, '_1'), validKeys)?.replace(KEY_NUMBER, number);
+}
+
+/** A key that just one of the inner mappings takes has been written a level too high. */
+function unknownKeyMessage(written: string, shape: Readonly<Record<string, z.ZodType>>): string {
+  const validKeys = Object.keys(shape);
+  const owners = validKeys.filter((key) =>
+    formsOf(shape[key]).some((form) => form.type === 'object' && findName(written, Object.keys(form.shape))),
+  );
+  return owners.length === 1
+    ? `unknown key "${written}" at this level; put it under "${owners[0]}".`
+    : unknownNameMessage(written, validKeys, 'key');
 }

@@ -29,7 +29,8 @@ export interface Mesh {
   readonly parents?: Int32Array;
   /**
    * A slit is a cut of no width, whose two faces are moved very slightly apart so that formulas can tell which is
-   * which. `opening` is the gap over the total length of all such faces, and `shifts` has each vertex's move in x and y.
+   * which. `opening` is the gap over the total length of all such faces, and `shifts` has each vertex's move in x and
+   * y.
    */
   readonly slits?: { readonly opening: number; readonly shifts: Float64Array };
 }

@@ -1,7 +1,7 @@
 // The charts of a study: the error against the cost of a solve, and against each swept parameter. Where no error is
-// known, a main figure such as ∫u is plotted instead, which at least shows whether the solution settles. A row holds the
-// results of one solve. A series is the rows of one basis at one value of each swept parameter, from the coarsest mesh
-// to the finest.
+// known, a main figure such as ∫u is plotted instead, which at least shows whether the solution settles. A row holds
+// the results of one solve. A series is the rows of one basis at one value of each swept parameter, from the coarsest
+// mesh to the finest.
 
 import { groupBy, largestMagnitude } from '../../base/arrays.js';
 import type { Point } from '../../core/mesh/point.js';

@@ -54,7 +54,9 @@ function expectationNotes(rows: readonly Row[]): string[] {
   return metChecks.length > 0 ? [`Met: ${countWithNoun(metChecks.length, 'expectation')} of the case.`] : [];
 }
 
-/** The bases by the side from which their eigenvalues come, on all their meshes and as far as their errors are known. */
+/**
+ * The bases by the side from which their eigenvalues come, on all their meshes and as far as their errors are known.
+ */
 export function sidesOfBases(rows: readonly Row[]): { side: string; bases: string[] }[] {
   const rowsOfBases = [...groupBy(rows, ({ basis }) => basis).values()];
   return [...groupBy(rowsOfBases, sideOf)].flatMap(([side, group]) =>

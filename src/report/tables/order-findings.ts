@@ -1,6 +1,6 @@
-// The findings on how bases converge: from which side their eigenvalues come, and which lose order, and why. A finding is
-// a conclusion that heads a report. A row holds the results of one solve, and a series is the refinement levels of one
-// basis at one value of each swept parameter.
+// The findings on how bases converge: from which side their eigenvalues come, and which lose order, and why. A finding
+// is a conclusion that heads a report. A row holds the results of one solve, and a series is the refinement levels of
+// one basis at one value of each swept parameter.
 
 import { groupBy } from '../../base/arrays.js';
 import { expectedRateOf, type Row } from '../../study/rows/row.js';

@@ -36,6 +36,8 @@ export interface PlannedTask {
   readonly task: Task;
   /** The estimated size of the task, by which work and memory are shared out. */
   readonly dofs: number;
+  /** How many eigenvalues it finds, each of which takes memory. */
+  readonly eigenvalueCount: number | 'all';
   /** The paths of the mesh and basis files that the task reads. */
   readonly inputs: readonly string[];
   /** The expectations of the case that the results of the task, or of its last adaptive step, must meet. */
@@ -61,6 +63,7 @@ export function planOneMesh(source: Case, options: RunOptions, take: 'first' | '
       case: source,
       task: { ...task, mode: checkedMode(job.model, options) },
       dofs: checkedDofEstimate(job, options),
+      eigenvalueCount: job.model.eigenvalueCount,
       inputs: inputPathsOf(job),
       checks: checks.filter((check) => !needsSeveralLevels(check)),
     };
@@ -148,7 +151,7 @@ function planTask(source: Case, task: Task, preview: JobPreview | undefined, exp
   else if (preview) dofs = checkedDofEstimate({ ...preview, level: task.level }, task);
   const inputs = preview ? inputPathsOf(preview) : [];
   const checks = preview && expectationsApply ? checksFor(source, task, preview.model) : [];
-  return { case: source, task, dofs, inputs, checks };
+  return { case: source, task, dofs, eigenvalueCount: preview?.model.eigenvalueCount ?? 0, inputs, checks };
 }
 
 /** The options that every task carries unchanged. */

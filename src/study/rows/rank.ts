@@ -1,5 +1,6 @@
-// Ranks the bases of a comparison by their L2 errors, or by the largest errors of their eigenvalues. Errors are themselves computed only to a few digits, so bases
-// whose errors agree within that accuracy tie. A row holds the results of one solve.
+// Ranks the bases of a comparison by their L2 errors, or by the largest errors of their eigenvalues. Errors are
+// themselves computed only to a few digits, so bases whose errors agree within that accuracy tie. A row holds the
+// results of one solve.
 
 import { judgedCountOf, largestEigenvalueErrorOf } from './eigenvalues.js';
 import { l2RoundOffOf } from './rates.js';

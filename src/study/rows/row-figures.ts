@@ -1,6 +1,6 @@
 // Reads and writes the figures (reported quantities) of a row (the record of one solve) by their names. A row keeps
-// them in four ways: `energy` is a field, flux_top is the entry "top" of the mapping `fluxes`, eigenvalue_1 is the first
-// entry of the list `eigenvalues`, and probe_1 is the `u` of the first of its `probes`.
+// them in four ways: `energy` is a field, flux_top is the entry "top" of the mapping `fluxes`, eigenvalue_1 is the
+// first entry of the list `eigenvalues`, and probe_1 is the `u` of the first of its `probes`.
 
 import type { Point } from '../../core/mesh/point.js';
 import { EIGENVALUE, FIGURE_FAMILIES, FIGURES, INTEGRAL, memberName } from '../../poisson/figures/catalogue.js';
