@@ -119,3 +119,10 @@ describe('an interval allows for the vertices that were moved', () => {
     expectEncloses(row.intervals.eigenvalue_1, (257 * PI2) / 1e5);
   });
 });
+
+it.each([{ eigenvalues: 1 }, { equation: { source: 1 } }])('a layer that is left out gets no bound: %j', (more) => {
+  const regions = { film: { where: 'x < 5e-11', diffusion: 1e-3 } };
+  const { row } = solve(caseOf({ mesh: {}, regions, boundary: { left: 0, right: 0 }, ...more }), { digits: 4 });
+  expect(row.note).toMatch(/so near the boundary at \(0, [\d.]+\) that the layer between is left out/);
+  expect(Object.values(row.intervals).map(({ kind }) => kind)).not.toContain('bound');
+});

@@ -72,12 +72,9 @@ export class FigureSet {
     // A singular term r^λ with λ > 1 leaves every figure finite.
     const maxExponent = 1;
     this.singularities = analysis.singularities.ofProblem(maxExponent);
-    this.isProof = !this.singularities.some(hasInfiniteEnergy) && certified.isProof;
-    const strains = strainsOf(
-      setting,
-      [...analysis.singularities.corners, ...sourcePoints],
-      analysis.coarse.deformation,
-    );
+    const { deformation } = analysis.coarse;
+    this.isProof = !this.singularities.some(hasInfiniteEnergy) && certified.isProof && !deformation?.whyNoProof;
+    const strains = strainsOf(setting, [...analysis.singularities.corners, ...sourcePoints], deformation);
     this.adjointFigures = new AdjointFigures(certified, this.isProof, strains);
     this.parts = domainPartsOf(certified);
     for (const { cells, constant } of this.parts) {

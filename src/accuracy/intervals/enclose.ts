@@ -108,6 +108,7 @@ export function encloseFigures(analysis: ProblemAnalysis, options: EncloseOption
   withholdMovingEstimates(claims, best);
   const finiteFigures = finalIntervals(claims, best.figures, outputs);
   const withheld = [...claims.withheld.values()];
+  const whyNoProof = analysis.coarse.deformation?.whyNoProof ?? certified.whyNoProof;
   return {
     certified,
     intervals: intervalsByName([...outputs.map(figureNameOf), ...best.figures.names], claims, finiteFigures),
@@ -117,7 +118,7 @@ export function encloseFigures(analysis: ProblemAnalysis, options: EncloseOption
       ...withheldNotes(withheld, probeNames),
       ...gradientNotes,
       ...notesOnZeroOutputs(finiteFigures),
-      ...(certified.whyNoProof ? [`${certified.whyNoProof}, so every figure is an estimate.`] : []),
+      ...(whyNoProof ? [`${whyNoProof}, so every figure is an estimate.`] : []),
     ],
     shortfall: describeShortfall(withheld, refinement, analysis.coarse, options),
   };

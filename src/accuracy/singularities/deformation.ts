@@ -4,6 +4,7 @@
 // it.
 
 import { sumOf, times } from '../../base/arrays.js';
+import { pointText } from '../../base/text.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../../core/mesh/edges.js';
 import {
   cellCount,
@@ -15,12 +16,16 @@ import {
   vertexPoint,
   type Mesh,
 } from '../../core/mesh/mesh.js';
-import { addScaledVector, cross, directionOf, leftOf, type Point } from '../../core/mesh/point.js';
+import { addScaledVector, between, cross, directionOf, leftOf, type Point } from '../../core/mesh/point.js';
 import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { locate } from '../../meshing/queries/locate.js';
 
 /** A move of no more than this share of the vertex's coordinates is round-off, which has its own allowance. */
 const ROUND_OFF = 2 * Number.EPSILON;
+/**
+ * A layer that is thinner than this share of its coordinates is due to the round-off in a formula, and is not meant.
+ */
+const MIN_LAYER_WIDTH = 1e-14;
 /** The strains hold to first order, and for straight cells. They are multiplied by this. */
 const SAFETY_FACTOR = 2;
 
@@ -28,9 +33,11 @@ export class Deformation {
   /** For each cell of `mesh`, the size of the gradient of the displacement that takes it to its true place. */
   private readonly strains: readonly number[];
 
+  /** `lostLayerAt` is a point at which fitting the mesh has cut a layer off the domain, with whatever data it had. */
   private constructor(
     private readonly mesh: Mesh,
     distances: Float64Array,
+    private readonly lostLayerAt?: Point,
   ) {
     this.strains = times(cellCount(mesh), (cell) => SAFETY_FACTOR * strainOf(mesh, cell, distances));
   }
@@ -40,16 +47,28 @@ export class Deformation {
    * fitted to the data, in which the old vertices keep their numbers.
    */
   static of(coarsest: Mesh, fitted: Mesh): Deformation | undefined {
-    const shifts = times(vertexCount(coarsest), (vertex): Point => {
+    const ofFit = times(vertexCount(coarsest), (vertex): Point => {
       const original = vertexPoint(coarsest, vertex);
-      const ofFit = addScaledVector(vertexPoint(fitted, vertex), original, -1);
-      const [dx, dy] = Math.hypot(...ofFit) > ROUND_OFF * Math.hypot(...original) ? ofFit : [0, 0];
+      const shift = addScaledVector(vertexPoint(fitted, vertex), original, -1);
+      return Math.hypot(...shift) > ROUND_OFF * Math.hypot(...original) ? shift : [0, 0];
+    });
+    const shifts = ofFit.map(([dx, dy], vertex): Point => {
       const [ofSlitX = 0, ofSlitY = 0] = coarsest.slits?.shifts.subarray(2 * vertex) ?? [];
       return [dx + ofSlitX, dy + ofSlitY];
     });
     if (shifts.every(([dx, dy]) => dx === 0 && dy === 0)) return undefined;
     const distances = distancesAcrossBorders(coarsest, shifts);
-    return distances.some((distance) => distance > 0) ? new Deformation(coarsest, distances) : undefined;
+    if (distances.every((distance) => distance === 0)) return undefined;
+    return new Deformation(coarsest, distances, findLostLayer(coarsest, ofFit));
+  }
+
+  /** Why no bound can be given, if that is so. The strains do not cover a lost layer, whose data may be anything. */
+  get whyNoProof(): string | undefined {
+    if (!this.lostLayerAt) return undefined;
+    return (
+      `A formula switches so near the boundary at ${pointText(...this.lostLayerAt)} that the layer between is left ` +
+      'out, whatever its data'
+    );
   }
 
   /** The strain of each cell of a mesh that has been refined from the deformed one. */
@@ -72,7 +91,7 @@ function distancesAcrossBorders(mesh: Mesh, shifts: readonly Point[]): Float64Ar
     const sides = [...cells].flatMap((cell) =>
       times(cornerCount(mesh, cell), (side) => edges.ofFacet[facetOf(cell, side)]),
     );
-    for (const edge of listedOnce(sides)) borders.push(edge);
+    for (const edge of unpaired(sides)) borders.push(edge);
   }
   for (const edge of borders) {
     const tangent = directionOf(...endsOfEdge(mesh, edge));
@@ -80,17 +99,31 @@ function distancesAcrossBorders(mesh: Mesh, shifts: readonly Point[]): Float64Ar
       distances[vertex] = Math.max(distances[vertex], Math.abs(cross(tangent, shifts[vertex])));
     }
   }
+  // A facet set lists the two vertices of each of its edges.
   for (const { members: vertices } of mesh.facetSets) {
-    for (const end of listedOnce(vertices)) distances[end] = Math.hypot(...shifts[end]);
+    for (const end of unpaired(vertices)) distances[end] = Math.hypot(...shifts[end]);
   }
   return distances;
 }
 
-/** The numbers that are in a list just once, given that none is in it more than twice. */
-function listedOnce(numbers: Iterable<number>): Set<number> {
-  const once = new Set<number>();
-  for (const number of numbers) if (!once.delete(number)) once.add(number);
-  return once;
+/** The middle of a boundary edge whose ends have both moved inward, by more than round-off. */
+function findLostLayer(mesh: Mesh, shifts: readonly Point[]): Point | undefined {
+  const edges = edgesOf(mesh);
+  for (const edge of edges.onBoundary()) {
+    const [from, to] = endsOfEdge(mesh, edge);
+    const minWidth = MIN_LAYER_WIDTH * Math.max(Math.hypot(...from), Math.hypot(...to));
+    // The cells are on the left of every boundary edge.
+    const isMovedInward = (vertex: number): boolean => cross(directionOf(from, to), shifts[vertex]) > minWidth;
+    if (edges.ends(edge).every(isMovedInward)) return between(from, to, 1 / 2);
+  }
+  return undefined;
+}
+
+/** The numbers that are in a list an odd number of times. */
+function unpaired(numbers: Iterable<number>): Set<number> {
+  const odd = new Set<number>();
+  for (const number of numbers) if (!odd.delete(number)) odd.add(number);
+  return odd;
 }
 
 /** The sum, over the corners of a cell, of the distance moved over the corner's height above the opposite sides. */

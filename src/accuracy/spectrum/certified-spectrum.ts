@@ -33,6 +33,8 @@ import { departureFromDiagonal, gramMatricesOf, type TrialFunction } from './gra
 interface Gap {
   readonly count: number;
   readonly threshold: number;
+  /** About the first eigenvalue above the gap. */
+  readonly nextValue: number;
   /** The distance between the Ritz values on its two sides, as a share of the upper one. */
   readonly relativeWidth: number;
 }
@@ -41,6 +43,10 @@ interface Gap {
 const SOLVER_TOLERANCE = 1e-16;
 /** The first gap of this relative width is taken, or else the widest. */
 const GOOD_GAP = 0.12;
+/** If there is none right after the requested eigenvalues, this many more are tried first. */
+const FEW_SPARES = 2;
+/** Higher in a spectrum, a good gap is too rare to be worth a try of its own. */
+const MAX_COUNT_WITH_GOOD_GAPS = 16;
 /** With no gap of this width, twice as many eigenvalues are computed, once. */
 const FAIR_GAP = 0.02;
 /** With none of this width, their number is doubled for as long as the eigensolver allows. */
@@ -52,7 +58,7 @@ const AFFORDABLE_SHARE = 1 / 2;
 /** The rank of the small eigenproblem is full, since its functions are nearly orthonormal. */
 const MIN_PIVOT = 0;
 
-/** How many eigenvalues to compute at first, so that a gap is likely to be among those past the wanted ones. */
+/** So many eigenvalues that a gap is likely to be among those past the requested ones. */
 export const countWithSpares = (requested: number): number =>
   Math.min(LIMITS.eigenvalues, requested + 5 + Math.floor(requested / 5));
 
@@ -120,8 +126,7 @@ export class CertifiedSpectrum implements Certified {
 
   /** What the bounds assume of the rest of the spectrum. */
   get claim(): CountClaim {
-    const { count, threshold } = this.gap;
-    const next = this.spectrum.values[count];
+    const { count, threshold, nextValue: next } = this.gap;
     // The count loses a share of the diffusion's energy alone, which the lower functions give an idea of.
     const reactionEnergies = this.certified.map(
       ({ eigenvalue, residuals }) => eigenvalue - sumOf(residuals, ({ energySeminorm }) => energySeminorm ** 2),
@@ -142,7 +147,10 @@ export class CertifiedSpectrum implements Certified {
   }
 }
 
-/** Computes so many eigenvalues that there is a gap among them, somewhere above the wanted ones. */
+/**
+ * Computes ever more eigenvalues, until there is a gap somewhere above the requested ones. It starts with few, since
+ * those past a gap may form a cluster that is slow to converge. The one just past the gap need not converge.
+ */
 function solvePastGap(
   setting: Setting,
   space: BasisSpace,
@@ -150,28 +158,37 @@ function solvePastGap(
   knownGap?: Gap,
 ): { spectrum: Spectrum; gap: Gap } {
   const place = setting.problem.eigenvalues?.place ?? setting.problem.place;
-  let count = knownGap ? knownGap.count + 1 : countWithSpares(requested);
-  for (let requiredWidth = knownGap ? knownGap.relativeWidth / 2 : FAIR_GAP; ; requiredWidth = MIN_GAP) {
+  const fewCounts = requested <= MAX_COUNT_WITH_GOOD_GAPS ? [requested, requested + FEW_SPARES] : [];
+  const plannedTries = [
+    ...(knownGap ? [{ count: knownGap.count, width: knownGap.relativeWidth / 2 }] : []),
+    ...fewCounts.map((count) => ({ count, width: GOOD_GAP })),
+    { count: countWithSpares(requested), width: FAIR_GAP },
+  ];
+  for (let { count, width } = plannedTries[0]; ;) {
     const spectrum = solveSpectrum(setting, space, { count, place }, { method: 'direct', tolerance: SOLVER_TOLERANCE });
-    const gap = bestGapOf(spectrum.values, requested);
-    const largerCount = Math.min(2 * count, LIMITS.eigenvalues, spectrum.unknowns);
-    if (gap.relativeWidth >= (largerCount > count ? requiredWidth : MIN_GAP)) return { spectrum, gap };
-    if (largerCount === count) {
+    const gap = bestGapOf([...spectrum.values, spectrum.nextValue ?? NaN], requested);
+    const maxCount = Math.min(LIMITS.eigenvalues, spectrum.unknowns - 1);
+    if (gap.relativeWidth >= (count < maxCount ? width : MIN_GAP)) return { spectrum, gap };
+    if (count >= maxCount) {
       throw new SolveError(
         `the eigenvalues from number ${requested} to ${count} are all but equal, and bounds need a gap among them; ` +
           'use run, or solve equal parts of the domain one at a time.',
       );
     }
-    count = largerCount;
+    const nextTry = plannedTries.find((planned) => planned.count > count) ?? { count: 2 * count, width: MIN_GAP };
+    count = Math.min(nextTry.count, maxCount);
+    width = nextTry.width;
   }
 }
 
 function bestGapOf(values: readonly number[], requested: number): Gap {
   const gaps = times(values.length - requested, (k): Gap => {
     const count = requested + k;
-    const width = values[count] - values[count - 1];
+    const nextValue = values[count];
+    const width = nextValue - values[count - 1];
+    const threshold = values[count - 1] + THRESHOLD_SHARE * width;
     // Two eigenvalues 0 give 0/0.
-    return { count, threshold: values[count - 1] + THRESHOLD_SHARE * width, relativeWidth: width / values[count] || 0 };
+    return { count, threshold, nextValue, relativeWidth: width / nextValue || 0 };
   });
   const widest = gaps.reduce((a, b) => (b.relativeWidth > a.relativeWidth ? b : a));
   return gaps.find(({ relativeWidth }) => relativeWidth >= GOOD_GAP) ?? widest;

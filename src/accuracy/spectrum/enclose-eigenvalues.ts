@@ -1,7 +1,6 @@
 // The entry to this folder, and the method of `solve` for an eigenvalue problem. It refines the mesh and the degree, as
 // for any figure (a reported quantity), until the bounds of certified-spectrum.ts have the requested digits. Those
-// bounds assume that no eigenvalue has been missed, which count.ts then proves. An output is a user's formula of
-// figures.
+// bounds assume that no eigenvalue has been missed, which count.ts then proves.
 
 import { times } from '../../base/arrays.js';
 import { InputError } from '../../base/errors.js';
@@ -85,16 +84,18 @@ export function encloseEigenvalues(analysis: ProblemAnalysis, options: Eigenvalu
     incidental: () => [],
   };
 
-  let isQuartered = false;
+  let maxAttempts = MAX_ATTEMPTS;
   for (let attempt = 1; ; attempt++) {
     const refinement = refineToDigits(figuresOf(grading.solve()), loopOptions);
     const { certified } = refinement.best.figures;
     const { claim, setting } = certified;
-    const isLast = isQuartered || attempt === MAX_ATTEMPTS;
+    const isLast = attempt === maxAttempts;
+    // It is quicker to solve again than to count on many finer meshes, so only the last count may go on to those.
+    const maxQuarterings = isLast ? Infinity : 1;
     // With data that has no bound, or a degenerate cell, the count cannot succeed.
     const result = certified.certifier.whyNoProof
       ? 'outOfReach'
-      : proveCount(analysis.coarse, setting.mesh, claim, isLast ? Infinity : 1);
+      : proveCount(analysis.coarse, setting.mesh, claim, maxQuarterings);
     if (result === 'proved' || isLast) return resultOf(refinement, result === 'proved', analysis, options);
 
     // The solve may have missed a mode. That is likeliest in cells that are longer than its waves.
@@ -102,9 +103,9 @@ export function encloseEigenvalues(analysis: ProblemAnalysis, options: Eigenvalu
     const hasFinerMesh = resolving !== setting.mesh && grading.restartOn(resolving);
     if (!hasFinerMesh) {
       if (result === 'outOfReach') return resultOf(refinement, false, analysis, options);
-      // If the budget has no room for this, the same solve gets a count on finer meshes.
+      // One last solve has smaller cells everywhere, or the same ones if the budget has no room for that.
       grading.refineEverywhere(certified);
-      isQuartered = true;
+      maxAttempts = attempt + 1;
     }
     // The gap may be a false one, so the next solve seeks it anew.
     latest = undefined;
@@ -155,7 +156,7 @@ function resultOf(
   options: EigenvalueOptions,
 ): EnclosedEigenvalues {
   const { certified, intervals } = refinement.best.figures;
-  const whyNoProof = whyEstimates(certified, isCounted);
+  const whyNoProof = coarse.deformation?.whyNoProof ?? whyEstimates(certified, isCounted);
   const finite = intervals.filter(({ value, halfWidth }) => Number.isFinite(value + halfWidth));
   const withheld: WithheldFigure[] = [];
   for (const name of [...options.outputs.map(figureNameOf), ...times(options.count, eigenvalueName)]) {

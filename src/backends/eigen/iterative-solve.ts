@@ -1,9 +1,9 @@
 // Runs LOBPCG in rounds, and changes its preconditioner or its block between them if it is slow.
 //
 // The preconditioner is a factorisation of A + σ·M for a small system, and a multigrid cycle for a large one. The
-// iteration is slow if the eigenvalues lie close together beside their distance from the pole −σ. On a long strip that
-// is cured by a factorisation whose pole is nearer. Among many equal parts it takes a block that reaches past their
-// cluster of eigenvalues.
+// iteration is slow if the eigenvalues lie close together, compared with their distance from the pole −σ. On a long
+// strip that is cured by a factorisation whose pole is nearer. Among many equal parts it takes a block that reaches
+// past their cluster of eigenvalues.
 
 import { SolveError } from '../../base/errors.js';
 import { LIMITS } from '../../base/limits.js';
@@ -64,6 +64,7 @@ export function solveIteratively(
     if (timePhase('iteration', () => lobpcg.iterate(inverse, tolerance, steps))) return approximation(0);
 
     const { error, values, size } = lobpcg;
+    // An error that the iteration cannot reduce is due to round-off.
     const latest = approximation(error);
     const isLastRound = latest.iterations === maxIterations;
     const hasStalled = isLastRound || error * MIN_GAIN_PER_ROUND > lastError;
@@ -82,6 +83,7 @@ export function solveIteratively(
       inverse = nearer;
       usesMultigrid = false;
     } else if (isGapNarrow && size < maxSize) {
+      // The larger block starts afresh, and so does the count of its multigrid iterations.
       earlierIterations = latest.iterations;
       lobpcg.release();
       lobpcg = timePhase('iteration', () => new Lobpcg(pencil, count, Math.min(maxSize, 2 * size), inverse));
@@ -93,7 +95,7 @@ export function solveIteratively(
 }
 
 function convergenceError(iterations: number, error: number, { maxIterations, method }: SolverOptions): SolveError {
-  let remedy = 'Use a milder contrast or better-shaped cells, or accept that error with solver.tolerance.';
+  let remedy = 'Use a milder contrast or better-shaped cells, or ask for fewer eigenvalues.';
   if (method === 'multigrid') remedy = 'Raise solver.max_iterations, or set solver.method to direct.';
   else if (maxIterations !== undefined) remedy = 'Raise solver.max_iterations, or remove it.';
   return new SolveError(

@@ -69,7 +69,9 @@ function eigenvalueNotes(rows: readonly Row[]): string[] {
   const hasErrorTables = rows.length > 1 || rows.some(({ rank, job }) => rank !== null || job !== null);
   const longRows = rows.filter(({ eigenvalues }) => hasErrorTables && Number(eigenvalues?.length) > LISTED_EIGENVALUES);
   if (longRows.length > 0) {
-    const judged = longRows.some(isWholeSpectrum) ? ', and judge a whole spectrum by those' : '';
+    const judged = longRows.some(isWholeSpectrum)
+      ? ', which give the largest error and the rate of a whole spectrum'
+      : '';
     notes.push(`The tables list the lowest ${LISTED_EIGENVALUES} eigenvalues${judged}. CSV and JSON have all of them.`);
   }
   const probed = rows.filter(({ mode, probes }) => mode !== null && probes.length > 0);

@@ -99,7 +99,13 @@ describe('solve encloses known eigenvalues', () => {
     expectSpectrum(spectrumCase(wells('1e8*((x-0.37)^2+(y-2.61)^2)', 2000), [2e4]), [2e4], 6);
   });
 
-  it('and so it is where there is no proof', () => {
+  // The other eigenvalues lie in a dense cluster just above the rim of the well. The value is from a radial solve.
+  it('a single mode in a well needs no others to converge', () => {
+    const equation = { reaction: '1e6*(1-exp(-((x-0.37)^2+(y-0.61)^2)/0.004^2))' };
+    expectSpectrum(spectrumCase({ equation }, [435490.1]), [435490.1], 4);
+  });
+
+  it('a mode in a well is also found where there is no proof', () => {
     const data = { ...wells('1e10*(x^2+(y-2.61)^2)', 3e4), axisymmetric: true };
     expectSpectrum(spectrumCase(data, [3e5]), [3e5], 6, 'estimate');
   });
