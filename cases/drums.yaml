@@ -1,5 +1,8 @@
 # The two drums of Gordon, Webb and Wolpert (1992) have different shapes and the same eigenvalues. They lie side by side
 # here, so every eigenvalue appears twice. `solve` proves that each pair agrees to the digits that are asked for.
+#
+#   ritzlab solve cases/drums.yaml --digits 8 --out modes.png
+version: 1
 title: Two drums that sound alike
 geometry:
   - polygon: [[-1, -1], [1, -1], [1, -3], [3, -1], [3, 1], [-1, 1], [-1, 3], [-3, 1]]
