@@ -50,3 +50,5 @@ export function truthOfWord(word: string): boolean | undefined {
   if (/^(false|no|off)$/i.test(word)) return false;
   return undefined;
 }
+
+export const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);

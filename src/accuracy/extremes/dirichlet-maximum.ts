@@ -14,13 +14,12 @@ import { SINGULAR } from '../../formula/ranges/ranges.js';
 import type { Expression } from '../../formula/tree.js';
 import { pointOnFacet } from '../../meshing/queries/cell-points.js';
 import { hullAlongFacet } from '../../meshing/queries/hulls.js';
-import { precisionIn } from '../../meshing/queries/sizes.js';
+import { precisionIn, RELATIVE_DISPLACEMENT } from '../../meshing/queries/sizes.js';
 import { SUM_ROUND_OFF } from '../certificate/allowances.js';
 import type { CertifiedSolution } from '../certificate/certified-solution.js';
 import { VERTEX_INSET_ROUND_OFFS } from '../certificate/lifting.js';
 import { mapAlongSide } from '../certificate/sample-data.js';
-import { RELATIVE_DISPLACEMENT } from '../intervals/strains.js';
-import { slowLimit, LIMIT_SAFETY_FACTOR } from '../singularities/data-limits.js';
+import { LIMIT_SAFETY_FACTOR, slowLimit } from '../singularities/data-limits.js';
 import { evenlySpaced, maximumOnLine } from './line-search.js';
 import { maximumBetween, maximumOfUnion, signedUpperEnd, type Maximum } from './maximum.js';
 

@@ -11,7 +11,7 @@ import { cellCount, cellOfFacet, cornerPoints, vertexPoint, type Mesh } from '..
 import { leftOf, packPoints, type Point } from '../../core/mesh/point.js';
 import { approximatesCurve, bendOf } from '../../meshing/queries/bends.js';
 import { boundsOf } from '../../meshing/queries/bounds.js';
-import { extentOf } from '../../meshing/queries/sizes.js';
+import { extentOf, RELATIVE_DISPLACEMENT } from '../../meshing/queries/sizes.js';
 import { vertexFinder } from '../../meshing/refinement/insert.js';
 import { isCurvedEdge } from '../../poisson/problem/edge-points.js';
 import type { Setting } from '../../poisson/problem/setting.js';
@@ -37,8 +37,6 @@ export interface EdgeStrain {
   readonly ofVariation: number;
 }
 
-/** A vertex is taken to be off by this share of its coordinates, which is at least two units in their last place. */
-export const RELATIVE_DISPLACEMENT = 2 * Number.EPSILON;
 /** An isoparametric cell stores no angles for its sides, so each is assumed to turn through this many radians. */
 const ISOPARAMETRIC_TURN = 1 / 2;
 /**

@@ -19,9 +19,8 @@ import {
 import { addScaledVector, between, cross, directionOf, leftOf, type Point } from '../../core/mesh/point.js';
 import { pointInCell } from '../../meshing/queries/cell-points.js';
 import { locate } from '../../meshing/queries/locate.js';
+import { RELATIVE_DISPLACEMENT } from '../../meshing/queries/sizes.js';
 
-/** A move of no more than this share of the vertex's coordinates is round-off, which has its own allowance. */
-const ROUND_OFF = 2 * Number.EPSILON;
 /**
  * A layer that is thinner than this share of its coordinates is due to the round-off in a formula, and is not meant.
  */
@@ -47,10 +46,12 @@ export class Deformation {
    * fitted to the data, in which the old vertices keep their numbers.
    */
   static of(coarsest: Mesh, fitted: Mesh): Deformation | undefined {
+    if (fitted.points === coarsest.points && !coarsest.slits) return undefined;
     const ofFit = times(vertexCount(coarsest), (vertex): Point => {
       const original = vertexPoint(coarsest, vertex);
       const shift = addScaledVector(vertexPoint(fitted, vertex), original, -1);
-      return Math.hypot(...shift) > ROUND_OFF * Math.hypot(...original) ? shift : [0, 0];
+      // Round-off has its own allowance.
+      return Math.hypot(...shift) > RELATIVE_DISPLACEMENT * Math.hypot(...original) ? shift : [0, 0];
     });
     const shifts = ofFit.map(([dx, dy], vertex): Point => {
       const [ofSlitX = 0, ofSlitY = 0] = coarsest.slits?.shifts.subarray(2 * vertex) ?? [];

@@ -164,7 +164,8 @@ function solvePastGap(
     ...fewCounts.map((count) => ({ count, width: GOOD_GAP })),
     { count: countWithSpares(requested), width: FAIR_GAP },
   ];
-  for (let { count, width } = plannedTries[0]; ;) {
+  let { count, width } = plannedTries[0];
+  for (;;) {
     const spectrum = solveSpectrum(setting, space, { count, place }, { method: 'direct', tolerance: SOLVER_TOLERANCE });
     const gap = bestGapOf([...spectrum.values, spectrum.nextValue ?? NaN], requested);
     const maxCount = Math.min(LIMITS.eigenvalues, spectrum.unknowns - 1);
@@ -210,14 +211,11 @@ function ritzFunctionsOf(spectrum: Spectrum, certifier: Certifier, count: number
     return { eigenvalue: 0, modes };
   });
   if (constants.length === count) return constants;
-  const computed = times(count, (index): TrialFunction => {
-    return (
-      constants[index] ?? {
-        eigenvalue: spectrum.values[index],
-        modes: modesOfField(spectrum.eigenfunction(index), spaces),
-      }
-    );
+  const ofSolver = (index: number): TrialFunction => ({
+    eigenvalue: spectrum.values[index],
+    modes: modesOfField(spectrum.eigenfunction(index), spaces),
   });
+  const computed = times(count, (index) => constants[index] ?? ofSolver(index));
 
   const { stiffness, mass } = gramMatricesOf(certifier, computed);
   const shift = Math.sqrt(spectrum.values[constants.length]) * Math.sqrt(spectrum.values[count - 1]);

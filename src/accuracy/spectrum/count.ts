@@ -3,14 +3,14 @@
 // That number is the dimension of the largest space on which q(u) = a(u, u) − ν·m(u, u) is negative. On a triangle T
 // with constant coefficients, let w = ν·ρ − c, and let ū be the mean of u. Poincaré's inequality gives
 //
-//     q_T(u) ≥ (1 − θ)·∫K∇u·∇u − w·|T|·ū²,        θ = max(w, 0)·h²/j²,
+//     q_T(u) ≥ (1 − ℓ)·∫K∇u·∇u − w·|T|·ū²,        ℓ = max(w, 0)·h²/j²,
 //
 // where h is the longest side in the metric of K⁻¹, and j the first zero of the Bessel function J₁ (Laugesen and
 // Siudeja, 2010). The integral is at least the least energy of any function with the same means over T and its sides.
 // So q(u) is at least a quadratic form of those means, that of the lowest Raviart–Thomas method, and has no more
 // negative directions than its matrix. This is the bound of Gallistl (2023), taken cell by cell.
 //
-// θ is called the "loss" of a cell, since the bound gives up that share of its energy.
+// ℓ is called the "loss" of a cell, since the bound gives up that share of its energy.
 
 import { denseOf } from '../../backends/algebra/dense.js';
 import { hasAtMostNegative } from '../../backends/algebra/inertia.js';
@@ -112,7 +112,7 @@ function squaredSides(K: Tensor): number[] {
   return NORMALS.map((normal) => bilinearValue(K, normal, normal) / determinantOf(K));
 }
 
-/** θ. It is NaN for a cell with no positive K. */
+/** ℓ. It is NaN for a cell with no positive K. */
 function lossOf({ diffusion, netDensity }: ComparisonCell): number {
   return (Math.max(0, netDensity) * Math.max(...squaredSides(diffusion))) / BESSEL_ZERO ** 2;
 }

@@ -5,6 +5,7 @@
 // where k and l are the wave numbers of the one-dimensional problems along x and along y.
 
 import { sumOf, times } from '../../base/arrays.js';
+import { rootBetween } from '../../base/roots.js';
 import { edgesOf, endsOfEdge } from '../../core/mesh/edges.js';
 import { centreOf } from '../../core/mesh/point.js';
 import { SAME_POINT } from '../../core/mesh/reference-cell.js';
@@ -82,13 +83,9 @@ function conditionsOfSides(
  */
 function waveNumber(index: number, length: number, diffusion: number, ends: readonly SideCondition[]): number {
   if (ends.includes('periodic')) return (2 * Math.PI * Math.ceil(index / 2)) / length;
-  let lower = (index * Math.PI) / length;
+  const lower = (index * Math.PI) / length;
   if (ends.every((alpha) => alpha === 0)) return lower;
-  let upper = lower + Math.PI / length;
-  for (let k = (lower + upper) / 2; k > lower && k < upper; k = (lower + upper) / 2) {
-    const phase = index * Math.PI + sumOf(ends, (alpha) => Math.atan2(Number(alpha), diffusion * k));
-    if (k * length < phase) lower = k;
-    else upper = k;
-  }
-  return upper;
+  const phaseAt = (k: number): number =>
+    index * Math.PI + sumOf(ends, (alpha) => Math.atan2(Number(alpha), diffusion * k));
+  return rootBetween((k) => k * length - phaseAt(k), lower, lower + Math.PI / length, /* scale */ 0);
 }

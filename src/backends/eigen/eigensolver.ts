@@ -14,7 +14,7 @@ import { blockSizeFor } from './lobpcg.js';
 export interface Eigenpairs {
   /** In rising order, each as often as it is repeated. */
   readonly values: readonly number[];
-  /** About the next eigenvalue, if there is one. It shows whether the last of the `values` is repeated. */
+  /** About the next eigenvalue, if there is one. It shows the gap after the last of the `values`. */
   readonly nextValue?: number;
   /** The eigenfunction with an index, from 0. The eigenfunctions are orthonormal in m. */
   eigenfunction(index: number): OffsetField;

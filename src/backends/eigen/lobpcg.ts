@@ -220,13 +220,13 @@ export class Lobpcg {
 
   /** xᵀ·(A + shift·M)·x for each vector on which the matrices are known. */
   private shiftedEnergies(shift: number): Float64Array {
-    const [stiffness, mass] = this.projections.map(diagonalOf);
+    const [stiffness, mass] = this.projections.map(denseDiagonalOf);
     return stiffness.map((energy, j) => energy + shift * mass[j]);
   }
 
   /** xᵀ·A·x / xᵀ·M·x for each vector of X. */
   private rayleighQuotients(): Float64Array {
-    const [stiffness, mass] = this.projections.map(diagonalOf);
+    const [stiffness, mass] = this.projections.map(denseDiagonalOf);
     return stiffness.subarray(0, this.size).map((energy, j) => energy / mass[j]);
   }
 }
@@ -234,7 +234,7 @@ export class Lobpcg {
 /** The number of rows of a square matrix. */
 const orderOf = (matrix: Float64Array): number => Math.sqrt(matrix.length);
 
-function diagonalOf(matrix: Float64Array): Float64Array {
+function denseDiagonalOf(matrix: Float64Array): Float64Array {
   const order = orderOf(matrix);
   return Float64Array.from({ length: order }, (_, j) => matrix[j * order + j]);
 }

@@ -20,6 +20,9 @@ import { packPoints } from '../../core/mesh/point.js';
 import { lattice, type CellKind } from '../../core/mesh/reference-cell.js';
 import { boundsOf, sizeOfBox, type Bounds } from './bounds.js';
 
+/** A vertex is taken to be off by this share of its coordinates, which is at least two units in their last place. */
+export const RELATIVE_DISPLACEMENT = 2 * Number.EPSILON;
+
 export function countByKind(mesh: Mesh): Record<CellKind, number> {
   const counts = { triangle: 0, quad: 0 };
   for (const { kind, first, end } of blocksOf(mesh)) counts[kind] += end - first;

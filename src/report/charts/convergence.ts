@@ -4,6 +4,7 @@
 // mesh to the finest.
 
 import { groupBy, largestMagnitude } from '../../base/arrays.js';
+import { capitalised } from '../../base/text.js';
 import type { Point } from '../../core/mesh/point.js';
 import { headingOf } from '../../poisson/figures/names.js';
 import { isWholeSpectrum } from '../../study/rows/eigenvalues.js';
@@ -150,6 +151,5 @@ export function spectrumCharts(rows: readonly Row[]): Markup[] {
  * solution, since the axis does.
  */
 function titleOfMeasure(measure: string): string {
-  const name = measure.replace(' against a reference', '');
-  return name[0].toUpperCase() + name.slice(1);
+  return capitalised(measure.replace(' against a reference', ''));
 }

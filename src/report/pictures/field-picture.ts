@@ -107,7 +107,7 @@ export function drawableOfMode(outcome: Drawable, mode: number): Drawable {
   return modes && row.mode !== mode ? withMode({ ...outcome, modes }, Math.min(mode, modes.count)) : outcome;
 }
 
-export function modeTitle({ mode, eigenvalues }: Row): string {
+function modeTitle({ mode, eigenvalues }: Row): string {
   return `Mode ${mode}, λ = ${briefNumber(Number(eigenvalues?.[Number(mode) - 1]), TITLE_DIGITS)}`;
 }
 

@@ -40,7 +40,7 @@ const LARGEST_ERROR: RowColumn = {
 };
 const SIDE: RowColumn = { heading: 'from', isText: true, cell: (row) => sideOf([row]) ?? '' };
 
-export function formatEigenvalue(value: number | undefined): string {
+function formatEigenvalue(value: number | undefined): string {
   if (value === undefined) return '';
   return value === 0 ? '0' : withSignificantDigits(value, EIGENVALUE_DIGITS);
 }

@@ -4,7 +4,7 @@
 // parameter, and its curve holds their errors.
 
 import { IN_DOUBLE_PRECISION, NO_ERRORS_PREFIX } from '../../accuracy/reference/reference-sequence.js';
-import { integerText } from '../../base/text.js';
+import { capitalised, integerText } from '../../base/text.js';
 import { memberName, OUTPUT } from '../../poisson/figures/catalogue.js';
 import { entriesWithSmallestError } from '../../study/rows/rank.js';
 import { figureOf, mainFigureOf } from '../../study/rows/row-figures.js';
@@ -94,5 +94,5 @@ function headlineFigureOf(row: Row): { heading: string; name: string } {
   const [output] = Object.keys(row.outputs);
   if (output !== undefined) return { heading: output, name: memberName(OUTPUT, output) };
   const { title, name } = mainFigureOf([row]);
-  return { heading: title[0].toUpperCase() + title.slice(1), name };
+  return { heading: capitalised(title), name };
 }

@@ -3,7 +3,7 @@
 
 import { analysisOf } from '../../accuracy/singularities/analysis.js';
 import type { Warn } from '../../base/errors.js';
-import { pointText } from '../../base/text.js';
+import { capitalised, pointText } from '../../base/text.js';
 import type { Model } from '../../case/case.js';
 import { edgesOf, edgesOfSet, endsOfEdge } from '../../core/mesh/edges.js';
 import { vertexPoint } from '../../core/mesh/mesh.js';
@@ -37,7 +37,7 @@ export function exactMismatchNotes({ problem, domain }: Model, setting: Setting)
   const mismatches = [...sourceMisfits(setting), ...exactSolutionMisfits(analysisOf(problem, domain).coarse)];
   if (mismatches.length === 0) return [];
   const { text } = mismatches[0];
-  return [text[0].toUpperCase() + text.slice(1)];
+  return [capitalised(text)];
 }
 
 /** At most one note, which says that a mesh file seems to approximate a curve by straight edges. */

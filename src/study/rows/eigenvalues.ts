@@ -3,7 +3,7 @@
 import { largestMagnitude } from '../../base/arrays.js';
 import type { Row } from './row.js';
 
-/** Tables list so many eigenvalues of a long list, the lowest. A whole spectrum is judged by those alone. */
+/** Tables list so many eigenvalues of a long list, the lowest. A whole spectrum is ranked by those alone. */
 export const LISTED_EIGENVALUES = 12;
 
 /** Whether a row has all the eigenvalues of its space. */
